@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.21)
+project(fep3705 VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "IBM 3704/3705 communications controller for Hercules")
+
+option(FEP3705_TESTS "Build the tests" OFF)
+set(FEP3705_WARNINGS "" CACHE STRING "Warning flags for the product's source; CI sets them")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Boost 1.74 REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(ZLIB REQUIRED)
+
+include_directories(${PROJECT_SOURCE_DIR})
+
+# A static library of every source file that the patterns match, relative to the calling folder.
+function(fep_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LINK")
+  file(GLOB sources CONFIGURE_DEPENDS ${arg_SOURCES})
+  if(NOT sources)
+    add_library(${name} INTERFACE)
+    target_link_libraries(${name} INTERFACE ${arg_LINK})
+    return()
+  endif()
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC ${arg_LINK})
+endfunction()
+
+if(FEP3705_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+
+add_compile_options(${FEP3705_WARNINGS})
+foreach(layer emu channel scanner conf plugin tools)
+  add_subdirectory(${layer})
+endforeach()

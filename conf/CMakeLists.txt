@@ -1,0 +1,1 @@
+fep_library(fep_conf SOURCES *.cpp */*.cpp LINK fep_channel fep_scanner)

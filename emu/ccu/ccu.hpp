@@ -1,0 +1,159 @@
+// The central control unit: registers, five program levels, checks, IPL and the control panel.
+//
+// Departures from the hardware: there is no parity, so only the checks that a program can cause
+// occur, and an interrupt costs no cycles.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "emu/bus.hpp"
+#include "emu/clock.hpp"
+#include "emu/log.hpp"
+#include "emu/model.hpp"
+#include "emu/storage.hpp"
+
+namespace fep::emu {
+
+struct Conditions {
+  bool c = false;
+  bool z = false;
+  bool operator==(const Conditions&) const = default;
+};
+
+/// Program checks, by their bits in Input X'7E'.
+enum class Check : u16 {
+  none = 0,
+  address = bit(1, 1),
+  in_out = bit(1, 2),
+  protection = bit(1, 3),
+  invalid_operation = bit(1, 4)
+};
+std::string_view name(Check check);
+
+/// One instruction, as it was executed or refused.
+struct Step {
+  u64 cycles = 0;  ///< Used before it.
+  int level = 0;
+  bool entered = false;  ///< It is the first of an interrupt.
+  u32 address = 0;
+  u16 word = 0;
+  u16 second_word = 0;  ///< Of BAL and LA.
+  Check check = Check::none;
+  bool branched = false;
+  struct Access {
+    u32 address;
+    u8 length;  ///< 1, 2 or 4.
+    bool store;
+    u32 value;     ///< What storage holds there afterwards.
+    bool changed;  ///< A store that altered storage.
+  };
+  std::optional<Access> access;
+  std::optional<u32> external;  ///< The value of an IN or OUT.
+};
+
+/// Watches every instruction, which makes the CCU several times slower.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  /// After the instruction: the CCU's registers and latches show its results. It may call stop().
+  virtual void executed(const Step& step) = 0;
+};
+
+/// The switches of the control panel.
+struct Switches {
+  enum class Function : u8 {
+    status,
+    tar_and_op,
+    storage_address,
+    register_address,
+    f1,
+    f2,
+    f3,
+    f4,
+    f5,
+    f6
+  };
+  enum class Mode : u8 { process, instruction_step, compare_stop, compare_interrupt };
+  enum class Compare : u8 { load, store };
+  enum class Diagnostic : u8 { process, bypass_check_stop, check_hard_stop };
+
+  u32 address_data = 0;  ///< A to E.
+  Function function = Function::status;
+  Mode mode = Mode::process;
+  Compare compare = Compare::load;
+  Diagnostic diagnostic = Diagnostic::process;
+};
+
+/// The lights and displays of the control panel.
+struct Lights {
+  u32 display_a = 0;
+  u32 display_b = 0;
+  bool hard_stop = false;
+  bool program_stop = false;
+  bool wait = false;
+  bool load = false;
+  bool test = false;
+  bool program_display = false;
+  bool address_compare = false;
+  bool ccu_check = false;
+  bool power = true;  ///< Off once a remote controller's program has turned it off.
+};
+
+class Ccu {
+ public:
+  enum class State : u8 { running, reset, program_stop, hard_stop, powered_off };
+
+  Ccu(const Model& model, Storage& storage, Bus& bus, Clock& clock, const Log& log);
+
+  /// What an IPL copies to address 0 and enters at X'10'.
+  void set_bootstrap(Bytes image);
+  /// Starts an IPL before the next instruction: power on, the Load key, or a Write IPL command.
+  void ipl();
+  /// Resets the CCU, but not the adapters, and enters level 1 at an address with the rest masked.
+  void enter_at(u32 address);
+
+  /// Executes up to `limit` instructions. False once it rests: it is stopped, waits, or spins in a
+  /// loop that only an outside event can end.
+  bool run(u64 limit);
+  /// Executes one instruction, even while stopped by the operator. Nothing if there is none to run.
+  std::optional<Step> step();
+  void set_observer(Observer* observer);
+
+  State state() const;
+  /// The level that is running, or would run next: 1 to 5, or 0 in the wait state.
+  int level() const;
+  bool masked(int level) const;
+  u64 instructions() const;
+  u64 cycles() const;
+  int width() const;
+
+  /// The 32 general registers, by external address; register 0 of a group is its IAR.
+  u32 reg(std::size_t address) const;
+  void set_reg(std::size_t address, u32 value);
+  Conditions conditions(int level) const;
+  /// Any external register, as an IN or OUT would reach it, but never a check.
+  std::optional<u32> input(u8 address);
+  bool output(u8 address, u32 value);
+  u32 display1() const;
+  u32 display2() const;
+
+  /// Cycle steals. A violation moves nothing, raises the program check and returns false; the
+  /// adapter adds its own level 1 request.
+  bool steal_fetch(u32 address, std::span<u8> into);
+  bool steal_store(u32 address, ByteView bytes, KeyHolder holder);
+
+  // The control panel. Load is ipl().
+  const Switches& switches() const;
+  void set_switches(const Switches& switches);
+  Lights lights() const;
+  void reset();
+  void stop();
+  void start();
+  void interrupt();
+  void set_address_display();
+  void store_from_switches();
+};
+
+}  // namespace fep::emu

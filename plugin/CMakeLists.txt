@@ -1,0 +1,1 @@
+fep_library(fep_runtime SOURCES runtime/*.cpp runtime/*/*.cpp LINK fep_conf)
