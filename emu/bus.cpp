@@ -10,6 +10,8 @@ void Bus::attach(Unit& unit, u8 first_register, u8 last_register) {
 }
 
 void Bus::request(Unit& unit, u16 level1, u16 service) {
+  if (unit.level1_requests_ == level1 && unit.service_requests_ == service) return;
+  ++changes_;
   unit.level1_requests_ = level1;
   unit.service_requests_ = service;
   level1_requests_ = service_requests_ = 0;

@@ -66,6 +66,8 @@ class Bus {
   u16 level1_requests() const { return level1_requests_; }
   u16 service_requests() const { return service_requests_; }
   u16 read_service_requests();
+  /// Counts changes of request, which show that a polling loop is getting somewhere.
+  u64 changes() const { return changes_; }
   std::optional<u32> input(u8 address) {
     return at_[address] ? at_[address]->input(address) : std::nullopt;
   }
@@ -78,6 +80,7 @@ class Bus {
  private:
   std::array<Unit*, 128> at_{};
   std::vector<Unit*> units_;
+  u64 changes_ = 0;
   u16 level1_requests_ = 0;
   u16 service_requests_ = 0;
 };

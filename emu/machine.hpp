@@ -31,7 +31,7 @@ class Machine {
   void hold(const Program& program);
 
   /// Keeps the CCU to the speed of the real model.
-  void set_paced(bool paced);
+  void set_paced(bool paced) { paced_ = paced; }
 
   /// Works towards the time `now`: the CCU and the tasks in turn, and each timer that is due, with
   /// a rest between timers. Returns true after about a millisecond's work if there is more to do.
@@ -44,7 +44,10 @@ class Machine {
   bool run_until(const std::function<bool()>& done, Time limit);
 
  private:
-  bool work();
+  bool work(Time now, const std::function<bool()>* done);
+  bool run_ccu();
+  bool may_disturb() const;
+  bool run_event();
 
   Model model_;
   Log log_;
@@ -52,6 +55,11 @@ class Machine {
   Storage storage_;
   Bus bus_;
   Ccu ccu_;
+  u64 last_chance_ = 0;  ///< The CCU's instruction count when tasks last had their turn.
+  int tasks_before_lull_ = 0;
+  bool paced_ = false;
+  Time paced_until_{};  ///< When the real model would have done what ours has.
+  Timer pace_timer_;
 };
 
 }  // namespace fep::emu

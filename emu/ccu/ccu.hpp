@@ -101,6 +101,8 @@ struct Lights {
   bool power = true;  ///< Off once a remote controller's program has turned it off.
 };
 
+struct Decoded;
+
 class Ccu {
  public:
   enum class State : u8 { running, reset, program_stop, hard_stop, powered_off };
@@ -108,9 +110,9 @@ class Ccu {
   Ccu(const Model& model, Storage& storage, Bus& bus, Clock& clock, const Log& log);
 
   /// What an IPL copies to address 0 and enters at X'10'.
-  void set_bootstrap(Bytes image);
+  void set_bootstrap(Bytes image) { bootstrap_ = std::move(image); }
   /// Starts an IPL before the next instruction: power on, the Load key, or a Write IPL command.
-  void ipl();
+  void ipl() { ipl_pending_ = true; }
   /// Resets the CCU, but not the adapters, and enters level 1 at an address with the rest masked.
   void enter_at(u32 address);
 
@@ -119,15 +121,15 @@ class Ccu {
   bool run(u64 limit);
   /// Executes one instruction, even while stopped by the operator. Nothing if there is none to run.
   std::optional<Step> step();
-  void set_observer(Observer* observer);
+  void set_observer(Observer* observer) { observer_ = observer; }
 
-  State state() const;
+  State state() const { return state_; }
   /// The level that is running, or would run next: 1 to 5, or 0 in the wait state.
-  int level() const;
+  int level() const { return running_ != 0 ? running_ : best_level(); }
   bool masked(int level) const;
-  u64 instructions() const;
-  u64 cycles() const;
-  int width() const;
+  u64 instructions() const { return instructions_; }
+  u64 cycles() const { return cycles_; }
+  int width() const { return width_; }
 
   /// The 32 general registers, by external address; register 0 of a group is its IAR.
   u32 reg(std::size_t address) const;
@@ -136,8 +138,8 @@ class Ccu {
   /// Any external register, as an IN or OUT would reach it, but never a check.
   std::optional<u32> input(u8 address);
   bool output(u8 address, u32 value);
-  u32 display1() const;
-  u32 display2() const;
+  u32 display1() const { return displays_[0]; }
+  u32 display2() const { return displays_[1]; }
 
   /// Cycle steals. A violation moves nothing, raises the program check and returns false; the
   /// adapter adds its own level 1 request.
@@ -145,8 +147,8 @@ class Ccu {
   bool steal_store(u32 address, ByteView bytes, KeyHolder holder);
 
   // The control panel. Load is ipl().
-  const Switches& switches() const;
-  void set_switches(const Switches& switches);
+  const Switches& switches() const { return switches_; }
+  void set_switches(const Switches& switches) { switches_ = switches; }
   Lights lights() const;
   void reset();
   void stop();
@@ -154,6 +156,119 @@ class Ccu {
   void interrupt();
   void set_address_display();
   void store_from_switches();
+  /// The 4705's external network-shutdown signal, and the program's answer to it.
+  void signal_shutdown();
+  bool shutdown_busy() const { return shutdown_busy_; }
+
+ private:
+  /// A group's eight registers, then one that is always zero and stands in for register 0 where
+  /// that means "none".
+  using Group = std::array<u32, 9>;
+
+  /// All that a program can see of the CCU, so a loop that leaves this alone gets nowhere.
+  struct Visible {
+    std::array<Group, 4> groups{};
+    std::array<Conditions, 5> conditions{};
+    Latches entered;  ///< By level, as are the masks: see level_bit().
+    Latches masks;
+    Latches ccu_checks;       ///< Input X'7D'
+    Latches level1_requests;  ///< Input X'7E'
+    Latches requests;         ///< Input X'7F'
+    bool operator==(const Visible&) const = default;
+  };
+
+  struct Fault {
+    Check check;
+    u32 address;
+    int level;  ///< 0 for a cycle steal.
+  };
+
+  // interpreter.cpp
+  template <bool observed>
+  friend class Interpreter;
+  void execute(u64 limit);
+  Step execute_observed();
+
+  // ccu.cpp
+  int best_level() const;
+  bool prepare();
+  void start_ipl();
+  void reset_latches();
+  void exit_level();
+  void program_check(Check check, u32 address, int level);
+  bool bypasses_checks() const;
+  void ccu_check(u16 cause, u32 address);
+  void hard_stop(u32 address, std::string_view cause);
+  void request_ipl(u32 address, std::string_view cause);
+  std::string evidence();
+  bool steal_allowed(u32 address, std::size_t count, u8 key);
+
+  // watch.cpp
+  bool watched() const;
+  Step watch_step();
+  void compare_address(const Step& step);
+  void diagnose_storage(const Step& step);
+  bool spins(u64 limit);
+
+  // registers.cpp
+  u32 read_own(u8 address);
+  void write_own(u8 address, u32 value);
+  u32 current_address() const;
+  u16 storage_size_code() const;
+  u16 utility_bits() const;
+  void set_key(u32 value);
+  void reset_requests(Latches bits);
+  void control(Latches bits);
+  void set_width(int bits);
+
+  // panel.cpp
+  void show_panel_address();
+
+  const Model model_;
+  Storage& storage_;
+  Bus& bus_;
+  const Log& log_;
+  Timer interval_timer_;
+  Bytes bootstrap_;
+  const Decoded* table_ = nullptr;
+
+  Visible now_;
+  State state_ = State::reset;
+  int width_ = 0;
+  u32 width_mask_ = 0;
+  int running_ = 0;  ///< The level of the instruction under way, or 0 between instructions.
+  int interrupted_ = 0;
+  bool just_entered_ = false;
+  u32 interrupted_iar_ = 0;  ///< Group 0's, from before level 1 was entered.
+  u32 lagging_address_ = 0;
+  u16 old_crc_ = 0;
+  u16 ignored_crc_ = 0;
+  u8 crc_data_ = 0;
+  bool uniform_keys_ = true;  ///< All installed storage has one key.
+  u8* addressed_key_ = nullptr;
+  std::array<u32, 2> displays_{};
+  u64 instructions_ = 0;
+  u64 cycles_ = 0;
+  u64 cycles_at_counter_reset_ = 0;
+
+  bool ipl_pending_ = false;
+  bool test_mode_ = false;
+  bool bypass_ = false;
+  bool check_hard_stop_ = false;
+  bool load_light_ = false;
+  bool display_written_ = false;
+  bool compare_light_ = false;
+  bool shutdown_busy_ = false;
+  enum class StorageTest : u8 { off, awaiting_mask, correctable, uncorrectable };
+  StorageTest storage_test_ = StorageTest::off;
+
+  Switches switches_;
+  u32 panel_address_ = 0;
+  Observer* observer_ = nullptr;
+  u64 probe_gap_ = 0;
+  u64 next_probe_ = 0;
+  std::optional<Fault> fault_;  ///< The last program check, until it has been reported.
+  std::vector<u32> reported_faults_;
 };
 
 }  // namespace fep::emu
