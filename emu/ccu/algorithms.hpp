@@ -33,7 +33,8 @@ constexpr Flags parity(u32 byte) {
   return {even_nibbles >> ((byte ^ byte >> 4) & 15) & 1, byte};
 }
 
-// In all of these `operand` lies within `field`.
+/// `operand` lies within `field`.
+using Rule = Result(u32 old, u32 operand, u32 field);
 
 constexpr Result load(u32 old, u32 operand, u32 field) {
   return {replace(old, field, operand), logical(operand)};
@@ -51,9 +52,7 @@ constexpr Result logical_and(u32 old, u32 operand, u32 field) {
   return {old & (operand | ~field), logical(old & operand)};
 }
 
-constexpr Flags compare(u32 old, u32 operand, u32 field) {
-  return {(old & field) < operand, (old & field) ^ operand};
-}
+constexpr Flags compare(u32 first, u32 second) { return {first < second, first ^ second}; }
 
 /// C: a one fell off.
 constexpr Result load_with_offset(u32 old, u32 operand, u32 field) {
@@ -62,17 +61,25 @@ constexpr Result load_with_offset(u32 old, u32 operand, u32 field) {
   return {replace(old, field, shifted), {operand & lowest, shifted}};
 }
 
+/// A sum or a difference of whole registers. C: a carry or a borrow.
+constexpr Result wrap(u32 unwrapped, u32 width) {
+  const u32 value = unwrapped & width;
+  return {value, {unwrapped ^ value, value}};
+}
+
 constexpr Result add(u32 old, u32 operand, u32 field) {
-  const u32 sum = (old & field) + operand;
-  return {replace(old, field, sum & field), {sum & ~field, sum & field}};
+  const Result sum = wrap((old & field) + operand, field);
+  return {replace(old, field, sum.value), sum.flags};
 }
 
 constexpr Result subtract(u32 old, u32 operand, u32 field) {
-  const u32 difference = (old & field) - operand;
-  return {replace(old, field, difference & field), {difference & ~field, difference & field}};
+  const Result difference = wrap((old & field) - operand, field);
+  return {replace(old, field, difference.value), difference.flags};
 }
 
-/// What byte arithmetic and BCT work on: byte 0 if that was named, otherwise bytes 0 and 1.
+using CharacterRule = Result(u32 old, u32 byte, u32 shift, u32 width);
+
+/// What byte arithmetic works on: byte 0 if that was named, otherwise bytes 0 and 1.
 constexpr u32 from_byte(u32 shift) { return two_bytes >> shift << shift; }
 
 constexpr Result add_character(u32 old, u32 byte, u32 shift, u32 width) {

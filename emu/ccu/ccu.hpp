@@ -185,7 +185,7 @@ class Ccu {
 
   // interpreter.cpp
   template <bool observed>
-  friend class Interpreter;
+  friend class Executor;
   void execute(u64 limit);
   Step execute_observed();
 

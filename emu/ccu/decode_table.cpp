@@ -67,13 +67,17 @@ Decoded prepare(const Instruction& instruction, Timing timing) {
   if ((instruction.op == Op::STH || instruction.op == Op::ST) && instruction.r1 == 0) {
     decoded.r1 = no_register;
   }
+  if (format == Format::storage_word) {
+    decoded.split_cycles = timing != Timing::amdahl4705 ? 0 : instruction.op == Op::L ? 3 : 4;
+  }
   return decoded;
 }
 
 std::vector<Decoded> make_table(Timing timing) {
   std::vector<Decoded> entries(std::size_t{1} << 16);
-  for (std::size_t word = 0; word < entries.size(); ++word) {
-    entries[word] = prepare(decode(static_cast<u16>(word)), timing);
+  for (u32 word = 0; word < entries.size(); ++word) {
+    const u8 bytes[] = {byte0(word), byte1(word)};
+    entries[table_index(bytes)] = prepare(decode(static_cast<u16>(word)), timing);
   }
   return entries;
 }
@@ -90,11 +94,6 @@ const Decoded* decode_table(const Model& model) {
   if (model.family == Family::ibm3704) return table<Timing::ibm3704>();
   if (model.family == Family::amdahl4705) return table<Timing::amdahl4705>();
   return model.width() > 16 ? table<Timing::ibm3705_extended>() : table<Timing::ibm3705>();
-}
-
-u8 split_word_cycles(const Model& model, Op op) {
-  if (model.family != Family::amdahl4705) return 0;
-  return op == Op::L ? 3 : 4;
 }
 
 }  // namespace fep::emu

@@ -1,5 +1,7 @@
 #include <catch2/catch.hpp>
 
+#include <random>
+
 #include "emu/base/crc.hpp"
 #include "emu/base/text.hpp"
 #include "tests/emu/bare_machine.hpp"
@@ -339,4 +341,42 @@ TEST_CASE("the panel stops on an address, steps, displays and stores") {
   CHECK(input(m, 0x7E) == 0x0080);
   CHECK(input(m, 0x71) == 0x700);
   CHECK(input(m, 0x72) == 0x0020);
+}
+
+TEST_CASE("the LAR follows branches and long instructions, and the IAR wraps") {
+  BareMachine m;
+  m.go_to_level(3);
+  m.put(origin, {op(Op::LA, 1), 0, in(2, 0x74), in(3, 0x74), op(Op::BAL, 7, 0, 3), 0xFFFC});
+  m.put(0x3FFFC, {in(4, 0x74), op(Op::LR, 5, 0)});
+  m.put(0, {in(6, 0x74)});
+  m.ccu.run(7);
+  CHECK(m.r(2) == origin);
+  CHECK(m.r(3) == origin + 4);
+  CHECK(m.r(4) == origin + 8);
+  CHECK(m.r(5) == 0);
+  CHECK(m.r(6) == 0x3FFFE);
+}
+
+TEST_CASE("random storage runs the same at full speed as an instruction at a time") {
+  const int seed = GENERATE(range(0, 40));
+  const emu::Model models[] = {bits16, bits18, bits20, {emu::Family::ibm3705_1, 80 * 1024}};
+  BareMachine fast(models[seed % 4]);
+  BareMachine slow(models[seed % 4]);
+  for (BareMachine* m : {&fast, &slow}) {
+    m->go_to_level(3 + seed % 3);
+    std::mt19937 random(seed);
+    for (u8& byte : m->machine.storage().bytes()) byte = u8(random());
+    // Level 1 notes the LAR, sends the level that failed somewhere else, and carries on.
+    m->put(0x10,
+           {in(2, 0x74), op(Op::AR, 3, 2), op(Op::LHOR, 4, 3), op(Op::LHOR, 4, 4),
+            out(4, 8 + 8 * (seed % 3)), byte_op(Op::LRI, 1, 1, 4), out(1, 0x77), op(Op::EXIT)});
+    m->ccu.set_switches({.diagnostic = Switches::Diagnostic::bypass_check_stop});
+  }
+  fast.ccu.run(4000);
+  while (slow.ccu.instructions() < fast.ccu.instructions() && slow.ccu.step()) {
+  }
+  CHECK(fast.ccu.cycles() == slow.ccu.cycles());
+  CHECK(input(fast, 0x74) == input(slow, 0x74));
+  for (std::size_t r = 0; r < 32; ++r) CHECK(fast.ccu.reg(r) == slow.ccu.reg(r));
+  CHECK(std::ranges::equal(fast.machine.storage().bytes(), slow.machine.storage().bytes()));
 }
