@@ -1,0 +1,57 @@
+// A whole controller, built from a configuration: the machine, its adapters and scanners, and the
+// station on each line. It has no thread and no clock of its own; see emu::Machine::run.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "channel/port.hpp"
+#include "conf/config.hpp"
+#include "emu/machine.hpp"
+#include "scanner/line/station.hpp"
+
+namespace fep::conf {
+
+/// Where a host's unit is plugged in.
+struct Unit {
+  int adapter = 1;  ///< From 1, in the order of the configuration.
+  char side = 'A';  ///< 'B' is the second interface of a Type 3 or of a two-channel switch.
+  /// The low byte of the unit address. Within the adapter's `emulation` range it is that emulation
+  /// subchannel; outside it, or absent, it is the native subchannel.
+  std::optional<u8> address = std::nullopt;
+};
+
+class Controller {
+ public:
+  /// Stations to hang on configured lines in place of their devices, by line address. Such a line
+  /// opens no socket. They must outlast the controller.
+  using Stations = std::map<u16, scanner::Station*>;
+
+  /// Opens the sockets and powers on: an IPL, or the configuration's program. Throws Error.
+  /// The network must outlast the controller.
+  Controller(Config config, scanner::net::Network& network, emu::Log log = {},
+             const Stations& stations = {});
+  ~Controller();
+  Controller(const Controller&) = delete;
+  Controller& operator=(const Controller&) = delete;
+
+  const Config& config() const { return config_; }
+  emu::Machine& machine() { return machine_; }
+
+  /// Throws Error, naming what there is, if there is no such adapter or side.
+  channel::Port& port(const Unit& unit = {});
+
+  /// These take either address of a duplex pair, and throw Error if no such line is configured.
+  scanner::Station& station(u16 line_address);
+  /// Where the line listens, with the port that was chosen for port 0. Throws Error if it does not.
+  Endpoint endpoint(u16 line_address) const;
+
+ private:
+  struct Parts;
+
+  const Config config_;
+  emu::Machine machine_;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace fep::conf
