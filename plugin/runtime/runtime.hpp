@@ -41,7 +41,7 @@ class Runtime {
   /// Runs on the calling thread until stop(). An exception inside is logged, and it carries on.
   void run();
   /// Runs on the calling thread until `done`, which is tested after each turn. False if `limit` of
-  /// the machine's time passes first, or on stop(). Exceptions reach the caller.
+  /// the machine's time passes first, or on stop(). Only a job's exception is contained.
   bool run_until(const std::function<bool()>& done, emu::Time limit);
   /// run(), on a thread of its own named "fep3705".
   void start(const Spawn& spawn = spawn_thread);
@@ -54,7 +54,7 @@ class Runtime {
   bool stopped() const { return stopped_; }
   /// Jobs run on the controller's thread, in order.
   void post(Job job);
-  /// Waits for the job and passes on its exception; throws Error if the controller stops first.
+  /// Waits for the job and passes on its exception; throws Error if the controller has stopped.
   /// Not for the controller's own thread.
   void call(const Job& job);
 
@@ -62,9 +62,10 @@ class Runtime {
   using Steady = std::chrono::steady_clock;
 
   void turn(emu::Time wake_by);
-  void follow_clock();
-  bool run_jobs();
-  void report(const std::exception& fault);
+  void run_machine();
+  bool enqueue(Job job);
+  void run_jobs();
+  void contained(const Job& job);
 
   std::unique_ptr<scanner::net::EventLoop> loop_;
   conf::Controller controller_;

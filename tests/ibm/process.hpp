@@ -56,6 +56,9 @@ class Process {
   void seek(std::size_t position) { position_ = position; }
   void skip_output();
 
+  /// Throws, showing the last of the output.
+  [[noreturn]] void fail(std::string_view what) const;
+
   void signal(int number) const;
   /// The exit status, or 128 plus the signal that ended it. Throws if it does not end.
   int wait(Patience patience = generous);
@@ -65,7 +68,6 @@ class Process {
 
  private:
   void gather();
-  [[noreturn]] void fail(std::string_view what) const;
 
   std::string name_;
   int id_ = -1;

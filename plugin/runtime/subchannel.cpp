@@ -1,0 +1,145 @@
+#include "plugin/runtime/subchannel.hpp"
+
+#include <utility>
+
+namespace fep::plugin {
+namespace status = channel::status;
+
+namespace {
+constexpr u8 no_op = 0x03;
+constexpr channel::Ending absent{.not_operational = true};
+}  // namespace
+
+Subchannel::Subchannel(Runtime& runtime, channel::Port& port, Job status_waiting)
+    : runtime_(runtime), port_(port), status_waiting_(std::move(status_waiting)) {
+  runtime_.call([this] { port_.connect(this); });
+}
+
+// Jobs are posted under the lock and only while open, so this one is the last to use the object.
+void Subchannel::close() {
+  std::unique_lock lock(mutex_);
+  if (std::exchange(closed_, true)) return;
+  lock.unlock();
+  runtime_.call([this] {
+    port_.connect(nullptr);
+    ended(absent);
+  });
+  lock.lock();
+  changed_.wait(lock, [this] { return callers_ == 0; });
+}
+
+void Subchannel::begin_program() {
+  const std::lock_guard lock(mutex_);
+  in_program_ = true;
+  attention_overdue_ = (status_ & status::attention) != 0;
+}
+
+std::optional<channel::Ending> Subchannel::execute(const channel::Ccw& ccw) {
+  Command command{ccw};
+  std::unique_lock lock(mutex_);
+  if (closed_) return absent;
+  const u64 resets = resets_;
+  command.halted = halted_;
+  runtime_.post([this, &command] { start(command); });
+  ++callers_;
+  changed_.wait(lock, [&] { return command.ending.has_value(); });
+  --callers_;
+  if (closed_) changed_.notify_all();
+  if (resets != resets_) return std::nullopt;
+  adjust(ccw, *command.ending);
+  return command.ending;
+}
+
+void Subchannel::start(Command& command) {
+  if (running_) {  // The host has given up on the last command without saying so.
+    port_.reset();
+    ended(absent);
+  }
+  running_ = &command;
+  try {
+    port_.start(command.ccw);
+  } catch (...) {
+    port_.reset();
+    ended(absent);
+    throw;
+  }
+  if (command.halted) port_.halt();
+}
+
+void Subchannel::adjust(const channel::Ccw& ccw, channel::Ending& ending) {
+  if ((ending.status & ~status::modifier) != status::done) return;
+  if (halted_ && ccw.chain_command) {
+    // Hercules would go on with the chain. Channel end alone stops it, and device end follows.
+    status_ |=
+        static_cast<u8>(std::exchange(ending.status, status::channel_end) & ~status::channel_end);
+  } else if (attention_overdue_ && ccw.code == no_op && !ccw.chain_command) {
+    // A host that starts one program straight after another leaves no gap for attention.
+    ending.status |= static_cast<u8>(status_ & status::attention);
+    status_ &= static_cast<u8>(~status::attention);
+  }
+}
+
+void Subchannel::end_program() {
+  std::unique_lock lock(mutex_);
+  in_program_ = halted_ = false;
+  if (closed_) return;
+  runtime_.post([this] { port_.end_program(); });
+  const bool waiting = status_ != 0;
+  lock.unlock();
+  if (waiting) status_waiting_();
+}
+
+void Subchannel::halt(bool imminent) {
+  const std::lock_guard lock(mutex_);
+  if (!in_program_ && !imminent) return;
+  halted_ = true;
+  if (closed_ || callers_ == 0) return;
+  runtime_.post([this] {
+    if (running_) port_.halt();
+  });
+}
+
+void Subchannel::reset() {
+  const std::lock_guard lock(mutex_);
+  ++resets_;
+  status_ = 0;
+  in_program_ = halted_ = false;
+  if (closed_) return;
+  runtime_.post([this] {
+    port_.reset();
+    ended(absent);
+    const std::lock_guard inner(mutex_);
+    status_ = 0;
+  });
+}
+
+bool Subchannel::offer_status(const std::function<bool(u8)>& take) {
+  std::unique_lock lock(mutex_);
+  if (closed_ || in_program_ || status_ == 0) return true;
+  const u8 offered = std::exchange(status_, 0);
+  const u64 resets = resets_;
+  lock.unlock();
+  if (take(offered)) return true;
+  lock.lock();
+  if (resets == resets_) status_ |= offered;
+  return false;
+}
+
+void Subchannel::ended(const channel::Ending& ending) {
+  if (!running_) return;
+  {
+    const std::lock_guard lock(mutex_);
+    std::exchange(running_, nullptr)->ending = ending;
+  }
+  changed_.notify_all();
+}
+
+void Subchannel::unsolicited(u8 status) {
+  std::unique_lock lock(mutex_);
+  status_ |= status;
+  if (in_program_) return;
+  lock.unlock();
+  status_waiting_();
+}
+
+}  // namespace fep::plugin

@@ -1,0 +1,65 @@
+// A channel adapter's port as the threads of an emulated host see it: a command is handed to the
+// controller's thread, and its caller waits for the ending.
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <optional>
+
+#include "plugin/runtime/runtime.hpp"
+
+namespace fep::plugin {
+
+/// Any thread but the controller's may call anything here. Only execute() and close() wait.
+class Subchannel final : private channel::Host {
+ public:
+  /// Connects to the port. `status_waiting` says, on any thread, that take_status() has something.
+  /// The runtime must be running, and must last until close().
+  Subchannel(Runtime& runtime, channel::Port& port, Job status_waiting);
+  ~Subchannel() override { close(); }
+
+  /// Disconnects. A command under way, and every later one, ends as not operational.
+  void close();
+
+  void begin_program();
+  /// Nothing if a reset has cut the command off.
+  std::optional<channel::Ending> execute(const channel::Ccw& ccw);
+  void end_program();
+
+  /// Halts the channel program, if there is one or one is `imminent`, even between its commands.
+  void halt(bool imminent = false);
+  void reset();
+
+  /// Offers the status that has come outside a command, if there is some and no program runs.
+  /// False if `take` has refused it, and it should be offered again.
+  bool offer_status(const std::function<bool(u8 status)>& take);
+
+ private:
+  struct Command {
+    channel::Ccw ccw;
+    bool halted = false;  ///< Before it began.
+    std::optional<channel::Ending> ending{};
+  };
+
+  void start(Command& command);
+  void adjust(const channel::Ccw& ccw, channel::Ending& ending);
+  void ended(const channel::Ending& ending) override;
+  void unsolicited(u8 status) override;
+
+  Runtime& runtime_;
+  channel::Port& port_;
+  const Job status_waiting_;
+  Command* running_ = nullptr;  ///< Belongs to the controller's thread.
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  int callers_ = 0;  ///< Threads inside execute().
+  u64 resets_ = 0;
+  u8 status_ = 0;
+  bool attention_overdue_ = false;
+  bool in_program_ = false;
+  bool halted_ = false;
+  bool closed_ = false;
+};
+
+}  // namespace fep::plugin
