@@ -47,7 +47,7 @@ std::vector<u32> storage_sizes(Family family) {
 // IBM's initial test works out from the storage size whether byte X exists, and then insists on it.
 int Model::width() const {
   if (is_j_to_l()) return 20;
-  return family == Family::amdahl4705 || storage > kilobytes(64) ? 18 : 16;
+  return storage > kilobytes(64) ? 18 : 16;
 }
 
 Time Model::cycle_time() const {

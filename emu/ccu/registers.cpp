@@ -77,7 +77,7 @@ void Ccu::write_own(u8 address, u32 value) {
     case 0x78:
       if (model_.family != Family::amdahl4705) return;
       if (bits.has(out78::enter_ec_mode)) set_width(20);
-      if (bits.has(out78::leave_ec_mode)) set_width(18);
+      if (bits.has(out78::leave_ec_mode)) set_width(model_.width());
       return;
     case 0x79:
       return control(bits);

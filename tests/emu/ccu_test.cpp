@@ -273,7 +273,7 @@ TEST_CASE("each model reports its storage, width and features") {
       GENERATE(Case{ibm3704, 16, 0x1000, 0x05, 16}, Case{ibm3704, 64, 0x4000, 0x05, 16},
                Case{ibm3705_1, 48, 0x3000, 0x01, 16}, Case{ibm3705_1, 240, 0xF000, 0x01, 18},
                Case{ibm3705_2, 64, 0x0400, 0x09, 16}, Case{ibm3705_2, 96, 0x0600, 0x09, 18},
-               Case{ibm3705_2, 512, 0x2001, 0x09, 20}, Case{amdahl4705, 64, 0x0400, 0x09, 18});
+               Case{ibm3705_2, 512, 0x2001, 0x09, 20}, Case{amdahl4705, 128, 0x0800, 0x09, 18});
   BareMachine m({c.family, emu::kilobytes(c.size)});
   CHECK(input(m, 0x70) == c.code);
   CHECK(input(m, 0x79) == c.features);
