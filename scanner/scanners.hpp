@@ -10,7 +10,7 @@
 
 namespace fep::scanner {
 
-class AttachmentBase;
+class Hardware;
 
 class Scanners {
  public:
@@ -30,12 +30,12 @@ class Scanners {
   Line* find(u16 address) const;
 
  private:
+  void check(const LineOptions& options, const Station& station) const;
   Line& install(std::unique_ptr<Line> line);
 
-  emu::Machine& machine_;
   std::vector<Type> types_;
+  std::unique_ptr<Hardware> hardware_;
   std::vector<std::unique_ptr<Line>> lines_;
-  std::unique_ptr<AttachmentBase> base_;
 };
 
 }  // namespace fep::scanner

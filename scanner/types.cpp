@@ -20,7 +20,7 @@ std::string_view name(Type type) {
 }
 
 std::vector<u16> addresses(Type type, int frame) {
-  const int first = 0x80 * frame + 0x20;
+  const int first = static_cast<int>(addresses_per_frame) * frame + 0x20;
   switch (type) {
     case Type::type1:
       return range(0, 64);

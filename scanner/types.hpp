@@ -14,6 +14,8 @@ std::string_view name(Type type);
 
 /// One to a frame. A Type 1 is always alone.
 constexpr int max_scanners = 4;
+/// The top two bits of an address are the frame.
+constexpr std::size_t addresses_per_frame = 0x80;
 
 /// The interface addresses of a scanner in frame 0 to 3, in order, as a generation deck gives them.
 std::vector<u16> addresses(Type type, int frame);

@@ -26,8 +26,8 @@ class Wire {
   /// Bytes queued. A station stops reading its socket while this is large; see Station::drained.
   virtual std::size_t backlog() const = 0;
 
-  /// Whether the far end is there. That is data set ready and carrier on a leased line, and a call
-  /// on a switched one: it rings until the program raises DTR.
+  /// Whether the far end is there. That is data set ready and carrier on a leased line (with SDLC,
+  /// carrier alone), and a call on a switched one: it rings until the program raises DTR.
   virtual void set_connected(bool connected) = 0;
   /// While on, the transmitter waits: the station's socket is not taking its output.
   virtual void set_congested(bool congested) = 0;
@@ -38,6 +38,8 @@ class Station {
   virtual ~Station() = default;
 
   virtual Protocol protocol() const = 0;
+  /// Start-stop: the bits between start and stop, parity included.
+  virtual int character_bits() const { return 8; }
   /// Called once, before anything else. The wire outlasts the station.
   virtual void attach(Wire& wire) = 0;
 

@@ -1,0 +1,176 @@
+#include "scanner/line/line_set.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace fep::scanner {
+namespace {
+
+using namespace std::chrono_literals;
+using Content = Line::Content;
+
+/// After this many characters of fill in a row, an unpaced line slows to one in `fill_time`.
+constexpr int free_fill = 16;
+constexpr emu::Time fill_time = 10ms;
+/// A paced line that was served late makes up this much lost time.
+constexpr emu::Time catch_up = 20ms;
+/// NCP believes in a break only if it lasts for two characters.
+constexpr int break_characters = 3;
+
+/// Whether a symbol proves that the program speaks this protocol. Pads and answer tones do not.
+bool is_telling(Protocol protocol, Symbol symbol) {
+  if (protocol == Protocol::sdlc) return symbol == Symbol::flag();
+  if (protocol == Protocol::start_stop) return symbol.kind == Symbol::Kind::byte;
+  return symbol.byte == bsc::ebcdic.syn || symbol.byte == bsc::ascii.syn;
+}
+
+}  // namespace
+
+LineSet::LineSet(LineInterfaceBase& base, u16 address, emu::Callback serve)
+    : base_(base),
+      address_(address),
+      task_(base.clock, std::move(serve)),
+      timer_(base.clock, [this] { task_.post(); }) {}
+
+void LineSet::plug(Line& line, Role role) {
+  role_ = role;
+  if (role == Role::autocall) {
+    autocall_ =
+        std::make_unique<AutocallUnit>(base_.clock, line, base_.notices, [this] { hurry(); });
+  } else {
+    line_ = &line;
+    line.watch([this] { hurry(); });
+  }
+}
+
+void LineSet::hurry() {
+  if (dozing_) timer_.stop();
+  wake();
+}
+
+void LineSet::doze(emu::Time duration) {
+  if (!ready()) return;
+  dozing_ = true;
+  timer_.start(duration);
+}
+
+void LineSet::spend_character_time(Content content) {
+  if (content == Content::information) fill_run_ = 0;
+  if (content == Content::fill && fill_run_ <= free_fill) ++fill_run_;
+  const emu::Time pace = on_line() ? line_->character_time() : emu::Time{};
+  if (pace != emu::Time{}) {
+    const emu::Time now = base_.clock.now();
+    next_character_ = (next_character_ + catch_up < now ? now : next_character_) + pace;
+    dozing_ = false;
+    if (next_character_ > now) timer_.start(next_character_ - now);
+  } else if (content == Content::fill && fill_run_ > free_fill) {
+    if (transmitting_ && on_line()) line_->flush();
+    doze(fill_time);
+  }
+}
+
+void LineSet::set_mode(u8 mode) {
+  const bool dtr = (mode & mode::data_terminal_ready) != 0;
+  set_wrap((mode & mode::diagnostic_wrap) != 0);
+  if (!line_ && !autocall_ && dtr && !wrapped_) base_.notices.no_line(address_);
+  if (!line_ || role_ == Role::receive_leg) return;
+  line_->set_dtr(dtr);
+}
+
+void LineSet::reset() {
+  stop_transmitting();
+  set_rts(false);
+  set_mode(0);
+  if (autocall_) {
+    autocall_->set_digit_present(false, 0);
+    autocall_->set_call_request(false);
+  }
+  resting_ = true;
+  break_left_ = 0;
+}
+
+void LineSet::set_wrap(bool on) {
+  if (on == wrapped_) return;
+  stop_transmitting();
+  wrapped_ = on;
+  wrap_input_.clear();
+  if (on) {
+    base_.wrapped.push_back(this);
+  } else {
+    std::erase(base_.wrapped, this);
+  }
+}
+
+void LineSet::set_rts(bool on) {
+  rts_ = on;
+  if (line_ && role_ != Role::receive_leg) line_->set_rts(on && !wrapped_);
+}
+
+Leads LineSet::leads() const {
+  if (wrapped_) return {.rts = rts_, .dsr = true, .cts = rts_, .carrier = true};
+  return line_ ? line_->leads() : Leads{};
+}
+
+void LineSet::await_call() {
+  if (line_) line_->accept_next_call();
+}
+
+void LineSet::note_modem_check() {
+  if (line_ && !line_->options().switched) line_->accept_next_call();
+}
+
+void LineSet::begin_transmission() {
+  set_rts(true);
+  fill_run_ = 0;
+  resting_ = true;
+  const bool half_duplex = on_line() && role_ == Role::whole_line;
+  if (half_duplex && line_->protocol() != Protocol::start_stop) line_->discard_input();
+}
+
+void LineSet::transmit(Protocol protocol, Symbol symbol) {
+  transmitting_ = true;
+  Content content = Content::fill;
+  if (wrapped_) {
+    for (LineSet* other : base_.wrapped) {
+      if (other == this) continue;
+      other->wrap_input_.push(symbol);
+      other->hurry();
+    }
+  } else if (line_ && role_ != Role::receive_leg) {
+    if (protocol == line_->protocol()) {
+      content = line_->transmit(symbol);
+    } else if (is_telling(protocol, symbol)) {
+      base_.notices.wrong_protocol(address_, protocol, line_->protocol());
+    }
+  }
+  spend_character_time(content);
+}
+
+void LineSet::stop_transmitting() {
+  if (!std::exchange(transmitting_, false)) return;
+  fill_run_ = 0;
+  break_left_ = 0;
+  if (on_line() && role_ != Role::receive_leg) line_->stop_transmitting();
+}
+
+bool LineSet::break_received() {
+  if (on_line() && line_->take_break()) break_left_ = break_characters;
+  if (break_left_ == 0) return false;
+  --break_left_;
+  return true;
+}
+
+Symbol LineSet::peek() const {
+  if (wrapped_) return wrap_input_.front();
+  return line_ && role_ != Role::transmit_leg ? line_->input().front() : Symbol{};
+}
+
+Symbol LineSet::receive() {
+  if (!has_input()) return {};
+  const Symbol symbol = wrapped_ ? wrap_input_.pop() : line_->receive();
+  resting_ = symbol == Symbol::mark();
+  spend_character_time(Content::information);
+  return symbol;
+}
+
+}  // namespace fep::scanner
