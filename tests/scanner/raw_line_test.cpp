@@ -204,14 +204,14 @@ TEST_CASE("known faults 6 and 7: BSC blocks survive any content and any cutting 
 TEST_CASE("known fault 7: a BSC check byte of any value, FF included, does not cut the block") {
   RawBench bench(RawBscSettings{GENERATE(BscFraming::line, BscFraming::ibm2703)});
   std::set<u8> checks;
-  for (int value = 0; value < 512; ++value) {
-    const Bytes text{byte0(static_cast<u32>(value)), static_cast<u8>(value)};
+  Dice dice(1);
+  while (checks.size() < 256) {
+    const Bytes text = dice.data({"FF"});
     const Bytes line = bsc::build({.end = End::etx, .text = text, .transparent = true});
     checks.insert(line[line.size() - 3]);
     checks.insert(line[line.size() - 2]);
     REQUIRE(bench.arrive(to_hex(bench.transmit(line))) == to_hex(line));
   }
-  CHECK(checks.size() == 256);
 }
 
 TEST_CASE("each BSC framing writes a block as its partners expect") {

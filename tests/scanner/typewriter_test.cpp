@@ -73,7 +73,8 @@ TEST_CASE("known fault 12: backspace, rubout and telnet's erase commands edit th
 
 TEST_CASE("known fault 12: break, interrupt and Ctrl-C each give a break and drop what was typed") {
   Terminal tty(plain);
-  tty.type("half" + GENERATE(break_key, "\xFF\xF4"s, "\x03"s) + "new\r");
+  const std::string key = GENERATE("\xFF\xF3"s, "\xFF\xF4"s, "\x03"s);
+  tty.type("half" + key + "new\r");
   CHECK(tty.wire.breaks == 1);
   CHECK(tty.read_text() == "new\r\x13");
 }
