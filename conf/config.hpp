@@ -5,39 +5,37 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
+#include "channel/spec.hpp"
 #include "emu/model.hpp"
+#include "scanner/line/options.hpp"
 #include "scanner/net/network.hpp"
+#include "scanner/station/cluster/cluster.hpp"
+#include "scanner/station/raw.hpp"
+#include "scanner/station/typewriter.hpp"
+#include "scanner/types.hpp"
 
 namespace fep::conf {
 
 using scanner::net::Endpoint;
 
-struct Adapter {
-  struct Range {
-    u8 first = 0;
-    u8 last = 0;
-    bool holds(u8 subchannel) const { return first <= subchannel && subchannel <= last; }
-  };
+constexpr std::string_view builtin_ep = "builtin-ep";
+constexpr std::size_t shortest_panel_token = 16;
 
-  int type = 2;
-  std::optional<Range> emulation;
-  bool two_channel_switch = false;
-};
+enum class Device { ibm3274, ibm3271, tty, ibm2741, sdlc, bsc };
 
-enum class ScannerType { type1, type2, type3, type3hs };
+struct Line : scanner::LineOptions {
+  using Settings =
+      std::variant<scanner::ClusterSettings, scanner::TtySettings, scanner::Ibm2741Settings,
+                   scanner::RawSdlcSettings, scanner::RawBscSettings>;
 
-enum class Device { ibm3274, ibm3271, tty, ibm2741, sdlc, bsc, dlsw };
-
-struct Line {
-  u16 address = 0;                     ///< Of a duplex pair, the one that transmits.
-  std::optional<u16> receive_address;  ///< The other one of a duplex pair.
   Device device = Device::ibm3274;
+  Settings settings;               ///< Of the kind that the device takes.
   std::optional<Endpoint> listen;  ///< Port 0 is any free port.
   std::optional<Endpoint> connect;
-  u32 speed = 0;  ///< Bits a second; 0 is unpaced.
-  bool switched = false;
+  int defined_at = 0;  ///< The line of the file.
 };
 
 struct Remote {
@@ -49,12 +47,17 @@ struct Config {
   std::string source;  ///< What messages call it: the file's name.
   emu::Model model;
   bool paced = false;
-  std::string program;  ///< "builtin-ep", a module with its path made absolute, or empty.
+  std::string program;  ///< "builtin-ep", a module relative to the folder of `source`, or empty.
+  int program_defined_at = 0;
   std::optional<Endpoint> panel;
-  std::vector<Adapter> adapters;
-  std::vector<ScannerType> scanners;
+  std::string panel_token;
+  std::vector<channel::AdapterSpec> adapters;
+  std::vector<scanner::Type> scanners;
   std::vector<Line> lines;
   std::optional<Remote> remote;
+
+  /// By either address of a duplex pair; null if there is none.
+  const Line* find_line(u16 address) const;
 
   /// Each of these throws Error with the file, the line, the cause and the allowed values.
   static Config read(const std::filesystem::path& file);
@@ -64,5 +67,8 @@ struct Config {
   /// The controller of a statement with no config=, which suits the stock NCP HJS3705.
   static Config standard();
 };
+
+/// Whether only this machine can reach a host of that name or address.
+bool is_loopback(std::string_view host);
 
 }  // namespace fep::conf

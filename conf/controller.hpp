@@ -5,10 +5,10 @@
 #include <map>
 #include <memory>
 
-#include "channel/port.hpp"
+#include "channel/adapters.hpp"
 #include "conf/config.hpp"
 #include "emu/machine.hpp"
-#include "scanner/line/station.hpp"
+#include "scanner/scanners.hpp"
 
 namespace fep::conf {
 
@@ -37,21 +37,30 @@ class Controller {
 
   const Config& config() const { return config_; }
   emu::Machine& machine() { return machine_; }
+  channel::Adapters& adapters() { return adapters_; }
+  scanner::Scanners& scanners() { return scanners_; }
 
   /// Throws Error, naming what there is, if there is no such adapter or side.
   channel::Port& port(const Unit& unit = {});
 
   /// These take either address of a duplex pair, and throw Error if no such line is configured.
-  scanner::Station& station(u16 line_address);
-  /// Where the line listens, with the port that was chosen for port 0. Throws Error if it does not.
+  scanner::Line& line(u16 address) const;
+  scanner::Station& station(u16 line_address) const { return line(line_address).station(); }
+  /// Where the line listens, if it does, with the port that was chosen for port 0.
+  std::optional<Endpoint> listening(u16 line_address) const;
+  /// The same, but throws Error if it does not listen.
   Endpoint endpoint(u16 line_address) const;
 
  private:
-  struct Parts;
+  class LineNetwork;
+
+  void install(const Line& line, scanner::net::Network& network);
 
   const Config config_;
   emu::Machine machine_;
-  std::unique_ptr<Parts> parts_;
+  std::map<u16, std::unique_ptr<LineNetwork>> networks_;
+  channel::Adapters adapters_;
+  scanner::Scanners scanners_;
 };
 
 }  // namespace fep::conf

@@ -1,0 +1,97 @@
+#include "conf/controller.hpp"
+
+#include <fmt/core.h>
+
+#include "conf/devices.hpp"
+#include "conf/program.hpp"
+#include "conf/table.hpp"
+
+namespace fep::conf {
+
+namespace net = scanner::net;
+
+/// One line's view of the network, which notes the port that the line was given.
+class Controller::LineNetwork : public net::Network {
+ public:
+  explicit LineNetwork(net::Network& network) : network_(network) {}
+
+  std::unique_ptr<net::Handle> listen(const Endpoint& where, Connected accepted) override {
+    auto handle = network_.listen(where, std::move(accepted));
+    if (!listening_) listening_ = handle->endpoint();
+    return handle;
+  }
+  std::unique_ptr<net::Handle> connect(const Endpoint& where, Connected done) override {
+    return network_.connect(where, std::move(done));
+  }
+
+  const std::optional<Endpoint>& listening() const { return listening_; }
+
+ private:
+  net::Network& network_;
+  std::optional<Endpoint> listening_;
+};
+
+Controller::Controller(Config config, net::Network& network, emu::Log log, const Stations& stations)
+    : config_(std::move(config)),
+      machine_(config_.model, std::move(log)),
+      adapters_(machine_, config_.adapters),
+      scanners_(machine_, config_.scanners) {
+  for (const Line& line : config_.lines) {
+    if (const auto own = stations.find(line.address); own != stations.end()) {
+      scanners_.add_line(line, *own->second);
+    } else {
+      install(line, network);
+    }
+  }
+  machine_.set_paced(config_.paced);
+  if (config_.program.empty()) {
+    machine_.ccu().ipl();
+  } else {
+    machine_.hold(held_program(config_));
+  }
+}
+
+Controller::~Controller() = default;
+
+void Controller::install(const Line& line, net::Network& network) {
+  const auto& view = networks_[line.address] = std::make_unique<LineNetwork>(network);
+  const scanner::Site site{.clock = machine_.clock(),
+                           .network = *view,
+                           .log = machine_.log(),
+                           .name = fmt::format("line {:03X}", line.address),
+                           .listen = line.listen,
+                           .connect = line.connect,
+                           .switched = line.switched};
+  try {
+    scanners_.add_line(line, make_station(line, site));
+  } catch (const Error& error) {
+    refuse_at(config_.source, line.defined_at, fmt::format("{}: {}", site.name, error.what()));
+  }
+}
+
+channel::Port& Controller::port(const Unit& unit) {
+  const auto index = static_cast<std::size_t>(unit.adapter - 1);
+  channel::Address address{index, unit.side == 'B' ? channel::Side::b : channel::Side::a};
+  if (index < config_.adapters.size() && unit.address &&
+      config_.adapters[index].emulates(*unit.address)) {
+    address.emulation = unit.address;
+  }
+  return adapters_.port(address);
+}
+
+scanner::Line& Controller::line(u16 address) const {
+  if (scanner::Line* found = scanners_.find(address)) return *found;
+  throw Error(fmt::format("there is no line {:03X} in {}", address, config_.source));
+}
+
+std::optional<Endpoint> Controller::listening(u16 line_address) const {
+  const auto found = networks_.find(line(line_address).options().address);
+  return found == networks_.end() ? std::nullopt : found->second->listening();
+}
+
+Endpoint Controller::endpoint(u16 line_address) const {
+  if (const auto found = listening(line_address)) return *found;
+  throw Error(fmt::format("line {:03X} does not listen", line_address));
+}
+
+}  // namespace fep::conf
