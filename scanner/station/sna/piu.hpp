@@ -47,7 +47,8 @@ constexpr std::size_t size = 3;
 namespace request {
 constexpr u8 lustat = 0x04, actlu = 0x0D, dactlu = 0x0E, actpu = 0x11, dactpu = 0x12, bind = 0x31,
              unbind = 0x32, rtr = 0x05, cancel = 0x83, chase = 0x84, sdt = 0xA0, clear = 0xA1,
-             shutd = 0xC0, shutc = 0xC1, rshutd = 0xC2, bid = 0xC8, signal = 0xC9;
+             shutd = 0xC0, shutc = 0xC1, rshutd = 0xC2, bid = 0xC8, signal = 0xC9, ansc = 0x07,
+             initialized = 0x50;
 }  // namespace request
 
 /// The first three bytes of a network services request.
@@ -59,7 +60,8 @@ constexpr u32 contact = 0x010201, discontact = 0x010202, ipl_init = 0x010203, ip
               activate_connect_in = 0x010216, deactivate_connect_in = 0x010217,
               assign_addresses = 0x010219, free_addresses = 0x01021A, request_discontact = 0x01021B,
               contacted = 0x010280, inoperative = 0x010281, request_contact = 0x010284,
-              notify = 0x810620, terminate_self = 0x010683;
+              notify = 0x810620, terminate_self = 0x010683, initiate_self = 0x010681,
+              terminate_self_format1 = 0x810683;
 }  // namespace service
 
 /// Category and modifier, then two bytes that are usually zero.
@@ -78,7 +80,12 @@ constexpr Sense not_available = 0x08010000, intervention_required = 0x08020000,
                 direction = 0x20040000, data_traffic_reset = 0x20050000,
                 data_traffic_not_reset = 0x20070000, unknown_destination = 0x80040000,
                 no_session = 0x80050000, segmenting = 0x80070000, pu_not_active = 0x80080000,
-                lu_not_active = 0x80090000;
+                lu_not_active = 0x80090000, not_supported = 0x080C0000,
+                insufficient_resource = 0x08120000, bracket_bid_reject_rtr = 0x08140000;
+
+/// Whether it is this code, whatever its last two bytes.
+constexpr bool is(Sense sense, Sense code) { return sense >> 16 == code >> 16; }
+constexpr bool is_path_error(Sense sense) { return sense >> 24 == 0x80; }
 }  // namespace sense
 
 struct Piu {

@@ -1,0 +1,82 @@
+#include "tests/ibm/installation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "emu/base/text.hpp"
+#include "tests/support/paths.hpp"
+
+namespace fep::test {
+namespace {
+
+constexpr std::size_t lines_shown = 12;
+constexpr std::size_t columns_shown = 150;
+
+bool showing() { return std::getenv("FEP3705_SHOW_LOG") != nullptr; }
+
+template <typename Lines>
+std::string last_of(const Lines& lines) {
+  std::string text;
+  for (std::size_t i = lines.size() - std::min(lines.size(), lines_shown); i < lines.size(); ++i) {
+    text += "\n" + lines[i].substr(0, columns_shown);
+  }
+  return text;
+}
+
+emu::Log log_into(std::vector<std::string>& lines) {
+  return emu::Log([&lines](const std::string& line) {
+    lines.push_back(line);
+    if (showing()) fmt::print("{}\n", line);
+  });
+}
+
+tools::HostOptions for_adapter(tools::HostOptions options, const conf::Config& config,
+                               const conf::Unit& unit) {
+  options.adapter_type = config.adapters.at(std::size_t(unit.adapter - 1)).type;
+  return options;
+}
+
+}  // namespace
+
+std::string stock_module() { return data_file("ncpssp.144").string() + ":SYS1.NCPLOAD(HJS3705)"; }
+
+Installation::Installation(tools::HostOptions options, std::string_view configuration,
+                           const conf::Controller::Stations& stations, const conf::Unit& unit)
+    : controller(
+          configuration.empty() ? conf::Config::standard() : conf::Config::parse(configuration),
+          network, log_into(log), stations),
+      device(controller.port(unit), machine().clock()),
+      host(device, for_adapter(options, controller.config(), unit), log_into(log)),
+      activates_(options.activate) {
+  network.use(machine().clock());
+  host.on_piu([this, show = showing()](tools::StandIn::Direction direction, ByteView piu) {
+    if (pius.size() == max_pius) pius.pop_front();
+    pius.push_back((direction == tools::StandIn::Direction::to_ncp ? "> " : "< ") + to_hex(piu));
+    if (show) {
+      const std::chrono::duration<double> now = machine().clock().now();
+      fmt::print("{:9.3f} {}\n", now.count(), pius.back().substr(0, columns_shown));
+    }
+  });
+}
+
+void Installation::activate() {
+  host.start();
+  await([this] { return (activates_ ? host.settled() : host.loaded()) || !host.failure().empty(); },
+        "activation");
+  if (!host.failure().empty()) throw Error(host.failure() + last_of(log) + last_of(pius));
+}
+
+void Installation::await(const std::function<bool()>& done, std::string_view what,
+                         emu::Time limit) {
+  if (machine().run_until(done, limit)) return;
+  throw Error(fmt::format("waited in vain for {}{}{}", what, last_of(log), last_of(pius)));
+}
+
+std::size_t Installation::logged(std::string_view text) const {
+  return std::size_t(std::ranges::count_if(
+      log, [text](const std::string& line) { return line.find(text) != std::string::npos; }));
+}
+
+}  // namespace fep::test
