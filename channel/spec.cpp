@@ -10,6 +10,9 @@ std::string own_fault(const emu::Model& model, const AdapterSpec& spec) {
   if (model.family == emu::Family::ibm3704 && spec.type != 1) {
     return "a 3704 takes only a Type 1 channel adapter";
   }
+  if (model.family == emu::Family::amdahl4705 && spec.type == 1) {
+    return "a 4705 takes no Type 1 channel adapter; use Type 4";
+  }
   if (model.is_j_to_l() && spec.type == 1) {
     return "a 3705-II with over 256K (models J to L) takes no Type 1 channel adapter; use Type 4";
   }

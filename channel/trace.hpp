@@ -22,11 +22,11 @@ struct Event {
   enum class Kind : u8 { started, ended, unsolicited, halt, reset };
 
   Kind kind = Kind::started;
-  Address address;
+  Address address{};
   u8 code = 0;            ///< Of the command, in `started` and `ended`.
   std::size_t count = 0;  ///< Of the CCW.
-  Ending ending;          ///< In `ended`; `unsolicited` has its status here.
-  ByteView data;          ///< In `ended`: what moved. It lasts for the call only.
+  Ending ending{};        ///< In `ended`; `unsolicited` has its status here.
+  ByteView data{};        ///< In `ended`: what moved. It lasts for the call only.
 };
 
 using Tap = std::function<void(const Event&)>;
