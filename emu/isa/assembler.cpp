@@ -16,7 +16,6 @@ namespace {
 
 constexpr int max_passes = 16;
 constexpr u64 max_generated = u64{4} * address_limit;  // ORG lets a program overwrite itself
-constexpr std::size_t max_symbol_length = 63;
 constexpr std::size_t listed_bytes = 8;
 constexpr u32 section_boundary = 8;
 
@@ -227,8 +226,7 @@ class Pass : Scope {
   void define(const Value& value) {
     named_ = true;
     const std::string& name = statement().name;
-    if (!starts_symbol(name[0]) || !std::ranges::all_of(name, continues_symbol) ||
-        name.size() > max_symbol_length) {
+    if (!is_symbol(name)) {
       return fail(statement().name_place,
                   fmt::format("'{}' is not a name: up to {} letters, digits and $ # @ _, with no "
                               "digit first",

@@ -215,4 +215,9 @@ bool starts_symbol(char c) {
 
 bool continues_symbol(char c) { return starts_symbol(c) || (c >= '0' && c <= '9'); }
 
+bool is_symbol(std::string_view name) {
+  return !name.empty() && name.size() <= max_symbol_length && starts_symbol(name[0]) &&
+         std::ranges::all_of(name, continues_symbol);
+}
+
 }  // namespace fep::emu

@@ -11,6 +11,7 @@
 namespace fep::emu {
 
 constexpr std::size_t max_statements = 500'000;
+constexpr std::size_t max_symbol_length = 63;
 constexpr int max_copy_depth = 8;
 
 /// Counted from 1.
@@ -54,5 +55,6 @@ std::vector<Statement> read_source_file(const std::string& path);
 
 bool starts_symbol(char c);
 bool continues_symbol(char c);
+bool is_symbol(std::string_view name);
 
 }  // namespace fep::emu
