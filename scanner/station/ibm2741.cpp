@@ -53,6 +53,8 @@ class Ibm2741 final : public TelnetTerminal {
       : TelnetTerminal(site, settings.keyboard),
         ball_(settings.code == Ibm2741Settings::Code::ebcd ? ebcd : correspondence) {}
 
+  int character_bits() const override { return 7; }
+
   void receive(ByteView bytes) override {
     std::string text;
     for (const u8 byte : bytes) strike(reverse_six(byte), text);
