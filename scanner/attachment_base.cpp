@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "scanner/type2/icw.hpp"
+#include "scanner/type3/icw.hpp"
 
 namespace fep::scanner {
 namespace {
@@ -32,7 +33,11 @@ AttachmentBase::AttachmentBase(emu::Machine& machine, const std::vector<Type>& t
     frames_.push_back(
         std::make_unique<Frame>(Frame{machine, *this, type, index, {machine.clock(), notices_}}));
     for (const u16 address : addresses(type, index)) {
-      interfaces_[address] = std::make_unique<type2::Icw>(*frames_.back(), address);
+      if (type == Type::type2) {
+        interfaces_[address] = std::make_unique<type2::Icw>(*frames_.back(), address);
+      } else {
+        interfaces_[address] = std::make_unique<type3::Icw>(*frames_.back(), address);
+      }
     }
   }
 }
@@ -46,8 +51,9 @@ std::optional<u32> AttachmentBase::input(u8 address) {
   if (address == reg::abar && !frames_.empty()) return read_abar();
   Frame* frame = addressed_frame(address);
   if (!frame) return std::nullopt;
-  // The check registers and high-speed select: nothing here can fail or needs selecting.
-  if (address == reg::control || (address < reg::control && is_type3(*frame))) return 0;
+  if (address == reg::control) return frame->checks;
+  // High-speed select, and the checks of work registers, which cannot fail.
+  if (address < reg::control && is_type3(*frame)) return 0;
   if (address == reg::sdf) return frame->displayed ? frame->displayed->display() : 0;
   if (address == line_unit_connected && machine_.model().family == emu::Family::amdahl4705) {
     return frame->enabled ? bit(1, 7) : 0;
@@ -130,9 +136,8 @@ void AttachmentBase::control(Frame& frame, Latches bits) {
         static_cast<u8>(on ? frame.disabled_libs | 1 << lib : frame.disabled_libs & ~(1 << lib));
   }
   if (bits.has(out43::level1_request)) {
-    Latches requests(level1_requests_);
-    requests.set(emu::in76::scanner(frame.index), on);
-    level1_requests_ = requests.value();
+    set_level1_request(frame, on);
+    if (!on) frame.checks = 0;
   }
   const bool enables = bits.has(out43::disable_scanner) && !on && !frame.enabled;
   if (bits.has(out43::disable_scanner) && on) disable(frame);
@@ -166,6 +171,7 @@ void AttachmentBase::reset() {
   for (const auto& frame : frames_) {
     disable(*frame);
     frame->disabled_libs = 0;
+    frame->checks = 0;
   }
   abar_ = 0;
   level1_requests_ = 0;
@@ -176,6 +182,18 @@ void AttachmentBase::request_service(Interface& interface) {
   if (std::exchange(interface.pending, true)) return;
   enqueue(interface);
   present_next();
+}
+
+void AttachmentBase::check(Frame& frame, u16 causes) {
+  frame.checks |= causes;
+  set_level1_request(frame, true);
+  update_requests();
+}
+
+void AttachmentBase::set_level1_request(const Frame& frame, bool on) {
+  Latches requests(level1_requests_);
+  requests.set(emu::in76::scanner(frame.index), on);
+  level1_requests_ = requests.value();
 }
 
 void AttachmentBase::enqueue(Interface& interface) {

@@ -23,6 +23,8 @@ class AttachmentBase final : public Hardware {
   LineSet* line_set(u16 address) override;
 
   void request_service(Interface& interface);
+  /// Raises the scanner's level 1 request, for these bits of Input X'43'.
+  void check(Frame& frame, u16 causes);
 
  private:
   static constexpr std::size_t address_count = max_scanners * addresses_per_frame;
@@ -42,6 +44,7 @@ class AttachmentBase final : public Hardware {
   void enqueue(Interface& interface);
   Interface* dequeue();
   void present_next();
+  void set_level1_request(const Frame& frame, bool on);
   void update_requests();
   std::span<std::unique_ptr<Interface>> interfaces_of(const Frame& frame);
 

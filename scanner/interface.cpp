@@ -82,7 +82,7 @@ void Interface::serve() {
     case Pcf::no_op:
       break;
     case Pcf::set_mode:
-      set_mode();
+      line_.set_mode(byte1(sdf_));
       complete();
       break;
     case Pcf::monitor_dsr:
@@ -101,8 +101,6 @@ void Interface::serve() {
       move_data();
   }
 }
-
-void Interface::set_mode() { line_.set_mode(byte1(sdf_)); }
 
 void Interface::complete(Pcf next) {
   pcf_ = next;

@@ -68,6 +68,7 @@ struct Frame {
   const int index;
   LineInterfaceBase lines;
   bool enabled = false;
+  u16 checks = 0;        ///< Input X'43'. Any of them requests level 1.
   u8 disabled_libs = 0;  ///< LIB 1 is the lowest bit.
   Interface* displayed = nullptr;
   u8 syn_code = 0xFF;  ///< The 4705's, for LCD E.
@@ -101,7 +102,6 @@ class Interface {
   virtual void move_data() = 0;
   virtual bool is_autocall() const = 0;
   virtual bool is_synchronous() const = 0;
-  virtual void set_mode();
 
   /// Sets these bits of the SCF and asks for level 2. An error keeps the service bit off.
   void interrupt(u16 causes);

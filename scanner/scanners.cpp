@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "scanner/attachment_base.hpp"
+#include "scanner/type1/scanner.hpp"
 
 namespace fep::scanner {
 namespace {
@@ -23,10 +24,11 @@ std::unique_ptr<Hardware> make_hardware(emu::Machine& machine, const std::vector
   if (types.size() > max_scanners) {
     throw Error(fmt::format("a controller has at most {} scanners", max_scanners));
   }
-  if (std::ranges::count(types, Type::type1) != 0 && types.size() > 1) {
-    throw Error("a Type 1 scanner must be the only scanner");
+  if (std::ranges::count(types, Type::type1) == 0) {
+    return std::make_unique<AttachmentBase>(machine, types);
   }
-  return std::make_unique<AttachmentBase>(machine, types);
+  if (types.size() > 1) throw Error("a Type 1 scanner must be the only scanner");
+  return std::make_unique<type1::Scanner>(machine);
 }
 
 }  // namespace

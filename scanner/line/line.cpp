@@ -160,6 +160,7 @@ Line::Content Line::transmit_sdlc(Symbol symbol) {
     return Content::information;
   }
   output_.clear();
+  if (frame_open_ && std::exchange(transmitting_, false)) station_.transmission_ended();
   return Content::fill;
 }
 

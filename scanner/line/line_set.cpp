@@ -17,6 +17,14 @@ constexpr emu::Time catch_up = 20ms;
 /// NCP believes in a break only if it lasts for two characters.
 constexpr int break_characters = 3;
 
+/// The longest that input is held back; for BSC, well inside the three seconds of a reply.
+constexpr emu::Time bsc_hold = 500ms;
+constexpr emu::Time start_stop_hold = 1s;
+/// Two SYNs and a reply to a poll or a block, which fits any buffer.
+constexpr int short_reply = 6;
+/// The first character typed may end a Prepare, and the Read that follows needs time to arrive.
+constexpr emu::Time after_first_character = 100ms;
+
 /// Whether a symbol proves that the program speaks this protocol. Pads and answer tones do not.
 bool is_telling(Protocol protocol, Symbol symbol) {
   if (protocol == Protocol::sdlc) return symbol == Symbol::flag();
@@ -30,7 +38,8 @@ LineSet::LineSet(LineInterfaceBase& base, u16 address, emu::Callback serve)
     : base_(base),
       address_(address),
       task_(base.clock, std::move(serve)),
-      timer_(base.clock, [this] { task_.post(); }) {}
+      timer_(base.clock, [this] { task_.post(); }),
+      hold_(base.clock, [this] { hurry(); }) {}
 
 void LineSet::plug(Line& line, Role role) {
   role_ = role;
@@ -64,7 +73,7 @@ void LineSet::spend_character_time(Content content) {
     dozing_ = false;
     if (next_character_ > now) timer_.start(next_character_ - now);
   } else if (content == Content::fill && fill_run_ > free_fill) {
-    if (transmitting_ && on_line()) line_->flush();
+    flush();
     doze(fill_time);
   }
 }
@@ -86,7 +95,9 @@ void LineSet::reset() {
     autocall_->set_call_request(false);
   }
   resting_ = true;
+  typing_ = false;
   break_left_ = 0;
+  hold_.stop();
 }
 
 void LineSet::set_wrap(bool on) {
@@ -162,6 +173,7 @@ bool LineSet::break_received() {
 
 Symbol LineSet::peek() const {
   if (wrapped_) return wrap_input_.front();
+  if (hold_.running() && free_characters_ == 0) return {};
   return line_ && role_ != Role::transmit_leg ? line_->input().front() : Symbol{};
 }
 
@@ -170,7 +182,32 @@ Symbol LineSet::receive() {
   const Symbol symbol = wrapped_ ? wrap_input_.pop() : line_->receive();
   resting_ = symbol == Symbol::mark();
   spend_character_time(Content::information);
+  if (!wrapped_) note_received();
   return symbol;
+}
+
+void LineSet::note_received() {
+  if (free_characters_ > 0) --free_characters_;
+  if (line_->protocol() != Protocol::start_stop) return;
+  const bool first = !std::exchange(typing_, !line_->input().empty());
+  if (!typing_) {
+    hold_input();
+  } else if (first && line_->character_time() == emu::Time{}) {
+    hold_.start(after_first_character);
+  }
+}
+
+void LineSet::hold_input() {
+  if (!on_line() || line_->protocol() == Protocol::sdlc) return;
+  const bool bsc = line_->protocol() == Protocol::bsc;
+  free_characters_ = bsc ? short_reply : 0;
+  hold_.start(bsc ? bsc_hold : start_stop_hold);
+}
+
+void LineSet::attend() {
+  if (!hold_.running()) return;
+  hold_.stop();
+  hurry();
 }
 
 }  // namespace fep::scanner

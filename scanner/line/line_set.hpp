@@ -71,19 +71,35 @@ class LineSet {
   bool may_transmit() const { return wrapped_ || !line_ || !line_->congested(); }
   /// What is not in the protocol of the line's station goes nowhere.
   void transmit(Protocol protocol, Symbol symbol);
+  /// Hands the station what has been transmitted so far.
+  void flush() {
+    if (on_line() && role_ != Role::receive_leg) line_->flush();
+  }
   void stop_transmitting();
   /// Start-stop, while transmitting: whether the far end holds the line at space.
   bool break_received();
 
   bool has_input() const { return peek().kind != Symbol::Kind::none; }
+  /// Nothing while input is held back.
   Symbol peek() const;
   Symbol receive();
+  /// Whether the far end has gone, and left input that is still to be delivered.
+  bool has_last_words() const {
+    return on_line() && role_ != Role::transmit_leg && !line_->connected() && line_->backlog() != 0;
+  }
   /// Whether the last symbol received was a mark, so that the line is between transmissions.
   bool resting() const { return resting_; }
-  /// Spends a character time on a resting line.
-  void receive_fill() { spend_character_time(Line::Content::fill); }
+  /// Spends a character time on a line that carries nothing.
+  void spend_fill() { spend_character_time(Line::Content::fill); }
+
+  /// A program may turn a line, or finish with a typed line, before the host has given it the next
+  /// Read, and IBM's emulation program can then keep only eight characters. A real line is too slow
+  /// to overrun that. Ours holds its input back until the program attends to it, or for a while.
+  void hold_input();
+  void attend();
 
  private:
+  void note_received();
   bool on_line() const { return line_ && !wrapped_; }
   void spend_character_time(Line::Content content);
 
@@ -105,6 +121,10 @@ class LineSet {
   bool resting_ = true;
   int break_left_ = 0;
   SymbolQueue wrap_input_;
+
+  emu::Timer hold_;
+  int free_characters_ = 0;  ///< What may pass in spite of the hold.
+  bool typing_ = false;      ///< Start-stop: some of the queued input has been taken.
 };
 
 }  // namespace fep::scanner

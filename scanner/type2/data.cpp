@@ -40,10 +40,9 @@ void Icw::move_data() {
   }
 }
 
-// What the far end sent before it went is still delivered.
 bool Icw::modem_permits() {
   if (line_.dsr() || pcf_ == Pcf::hunt || pcf_ == Pcf::receive_flags) return true;
-  if (pcf_ < Pcf::transmit_initial && line_.has_input() && !line_.line()->connected()) return true;
+  if (pcf_ < Pcf::transmit_initial && line_.has_last_words()) return true;
   return (amdahl() && icw_34_.has(ignore_modem)) || modem_ready();
 }
 
@@ -71,7 +70,8 @@ void Icw::present(u8 character, u16 causes) {
 void Icw::receive_start_stop() {
   // A program tests whether the line is quiet by faking a start bit in the SDF.
   if (sdf_ != 0) {
-    line_.receive_fill();
+    line_.spend_fill();
+    line_.hold_input();
     return present(Symbol::mark().byte);
   }
   while (line_.peek() == Symbol::mark()) line_.receive();
@@ -152,6 +152,7 @@ void Icw::turn() {
   line_.set_rts(keeps_rts);
   if (sends_flags) return;
   if (!stays) pcf_ = is_synchronous() ? Pcf::hunt_with_dsr : Pcf::receive;
+  line_.hold_input();
   sdf_ = 0;
   scf_.reset(scf::stop_bit_error);
   interrupt(scf::service);

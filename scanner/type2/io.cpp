@@ -59,7 +59,10 @@ void Icw::select() { copy_ = {read_scf_pdf(), read_lcd_pcf(), read_icw_32()}; }
 
 std::optional<u32> Icw::input(u8 address) {
   if (address == reg::scf_pdf) return copy_.scf_pdf;
-  if (address == reg::lcd_pcf) return copy_.lcd_pcf;
+  if (address == reg::lcd_pcf) {
+    line_.attend();
+    return copy_.lcd_pcf;
+  }
   if (address == reg::icw_32) return copy_.icw_32;
   if (address == icw_52 && amdahl()) return icw_52_.value();
   return std::nullopt;
@@ -73,6 +76,7 @@ bool Icw::output(u8 address, u32 value) {
       return true;
     case reg::lcd_pcf:
       write_lcd_pcf(value);
+      line_.attend();
       format_ = decode_lcd();
       completed_ = false;
       return true;
