@@ -19,6 +19,8 @@ struct ClusterSettings {
   static constexpr int max_3274_terminals = 254;
   static constexpr int max_3271_terminals = 32;
   static constexpr int first_3274_address = 2;
+  static constexpr u8 standard_3274 = 0xC1;
+  static constexpr u8 standard_3271 = 0x40;
 
   /// SDLC addresses, or BSC polling addresses. With none: C1 on a 3274, 40 on a 3271.
   std::vector<u8> stations{};
@@ -34,7 +36,10 @@ struct ClusterSettings {
   // The 3274 only.
   Uss uss = Uss::automatic;
   u16 idblk = 0x017;
-  u32 idnum = 0x00017;
+  u32 idnum = 0x00017;  ///< Of the first cluster; the others count on from it.
+
+  /// These settings, with that one station if they have none.
+  ClusterSettings or_station(u8 standard) const;
 };
 
 /// Throw Error, naming the setting, the cause and the allowed values.

@@ -37,7 +37,7 @@ void Drops::receive(ByteView frame) {
   if (!poll) hold_.stir();
   if (!due) return;
   polled_ = &station;
-  if (station.has_news() || std::ranges::any_of(stations_, &Secondary::can_send)) {
+  if (station.has_news()) {
     answer();
   } else {
     hold_.hold();

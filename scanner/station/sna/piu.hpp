@@ -46,9 +46,9 @@ constexpr std::size_t size = 3;
 /// The first byte of a request outside the function data category.
 namespace request {
 constexpr u8 lustat = 0x04, actlu = 0x0D, dactlu = 0x0E, actpu = 0x11, dactpu = 0x12, bind = 0x31,
-             unbind = 0x32, rtr = 0x05, cancel = 0x83, chase = 0x84, sdt = 0xA0, clear = 0xA1,
-             shutd = 0xC0, shutc = 0xC1, rshutd = 0xC2, bid = 0xC8, signal = 0xC9, ansc = 0x07,
-             initialized = 0x50;
+             unbind = 0x32, rtr = 0x05, relq = 0x82, cancel = 0x83, chase = 0x84, sdt = 0xA0,
+             clear = 0xA1, shutd = 0xC0, shutc = 0xC1, rshutd = 0xC2, bid = 0xC8, signal = 0xC9,
+             ansc = 0x07, initialized = 0x50;
 }  // namespace request
 
 /// The first three bytes of a network services request.
