@@ -121,6 +121,12 @@ int Ccu::best_level() const {
   return std::countl_zero(byte1(wanted.value())) % 8;
 }
 
+u32 Ccu::next_address() const {
+  const int next = level() == 0 ? 5 : level();
+  if (next == 5 || now_.entered.has(level_bit(next))) return now_.groups[group_of(next)][0];
+  return entry_address[static_cast<std::size_t>(next)];
+}
+
 bool Ccu::masked(int level) const { return now_.masks.has(level_bit(level)); }
 
 // Chooses the level that runs next, and enters it. False in the wait state.

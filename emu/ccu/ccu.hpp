@@ -111,8 +111,10 @@ class Ccu {
 
   /// What an IPL copies to address 0 and enters at X'10'.
   void set_bootstrap(Bytes image) { bootstrap_ = std::move(image); }
+  const Bytes& bootstrap() const { return bootstrap_; }
   /// Starts an IPL before the next instruction: power on, the Load key, or a Write IPL command.
   void ipl() { ipl_pending_ = true; }
+  bool ipl_pending() const { return ipl_pending_; }
   /// Resets the CCU, but not the adapters, and enters level 1 at an address with the rest masked.
   void enter_at(u32 address);
 
@@ -126,6 +128,8 @@ class Ccu {
   State state() const { return state_; }
   /// The level that is running, or would run next: 1 to 5, or 0 in the wait state.
   int level() const { return running_ != 0 ? running_ : best_level(); }
+  /// Where that level fetches its next instruction; in the wait state, level 5.
+  u32 next_address() const;
   bool masked(int level) const;
   u64 instructions() const { return instructions_; }
   u64 cycles() const { return cycles_; }

@@ -41,7 +41,7 @@ Lights Ccu::lights() const {
     lights.display_a = now_.ccu_checks.value();
     lights.display_b = status.value();
   } else if (switches_.function == Function::tar_and_op) {
-    const u32 next = now_.groups[group_of(active == 0 ? 5 : active)][0];
+    const u32 next = next_address();
     const u32 fetched = next - next % 2;
     lights.display_a = next;
     lights.display_b = storage_.holds(fetched, 2) ? read16(storage_.bytes(), fetched) : 0;
