@@ -47,11 +47,20 @@ u8 on_line(Code code) {
   return reverse_six(code) | (std::popcount(code) % 2 == 0 ? check_bit : 0);
 }
 
+const Typeball& ball_of(Ibm2741Settings::Code code) {
+  return code == Ibm2741Settings::Code::ebcd ? ebcd : correspondence;
+}
+
+void print_or_shift(const Typeball& ball, Code code, bool& upper, std::string& text) {
+  if (code == upper_shift || code == lower_shift) upper = code == upper_shift;
+  if (code == new_line) text += "\r\n";
+  if (const char each = ball[upper][code]; each != unprinted) text += each;
+}
+
 class Ibm2741 final : public TelnetTerminal {
  public:
   Ibm2741(const Site& site, const Ibm2741Settings& settings)
-      : TelnetTerminal(site, settings.keyboard),
-        ball_(settings.code == Ibm2741Settings::Code::ebcd ? ebcd : correspondence) {}
+      : TelnetTerminal(site, settings.keyboard), ball_(ball_of(settings.code)) {}
 
   int character_bits() const override { return 7; }
 
@@ -70,21 +79,8 @@ class Ibm2741 final : public TelnetTerminal {
  private:
   void strike(Code code, std::string& text) {
     if (code == circle_c || (code == circle_d && !printing_)) return turn(code == circle_d);
-    switch (code) {
-      case upper_shift:
-      case lower_shift:
-        upper_ = code == upper_shift;
-        break;
-      case bypass:
-      case restore:
-        hide_typing_ = code == bypass;
-        break;
-      case new_line:
-        text += "\r\n";
-        break;
-      default:
-        if (const char each = ball_[upper_][code]; each != unprinted) text += each;
-    }
+    if (code == bypass || code == restore) hide_typing_ = code == bypass;
+    print_or_shift(ball_, code, upper_, text);
   }
 
   void turn(bool to_host) {
@@ -151,6 +147,22 @@ class Ibm2741 final : public TelnetTerminal {
 
 std::unique_ptr<Station> make_2741(const Site& site, const Ibm2741Settings& settings) {
   return std::make_unique<Ibm2741>(site, settings);
+}
+
+std::string read_2741(ByteView characters, Ibm2741Settings::Code code, bool& upper) {
+  std::string text;
+  bool opens = true;
+  for (const u8 character : characters) {
+    const Code each = reverse_six(character);
+    if (each == circle_c || (each == circle_d && opens)) {
+      text += each == circle_c ? "(C)" : "(D)";
+      upper = false;
+    } else {
+      print_or_shift(ball_of(code), each, upper, text);
+    }
+    opens = each == circle_c;
+  }
+  return text;
 }
 
 }  // namespace fep::scanner

@@ -36,4 +36,8 @@ struct Ibm2741Settings {
 std::unique_ptr<Station> make_tty(const Site& site, const TtySettings& settings = {});
 std::unique_ptr<Station> make_2741(const Site& site, const Ibm2741Settings& settings = {});
 
+/// For a trace: the text of a 2741's line characters, with (D) and (C) for the circles. `upper` is
+/// the shift, which carries on from one call to the next.
+std::string read_2741(ByteView characters, Ibm2741Settings::Code code, bool& upper);
+
 }  // namespace fep::scanner
