@@ -154,6 +154,8 @@ void Ccu::reset_requests(Latches bits) {
   if (bits.has(out77::set_diagnostic_l2) && test_mode_) now_.requests.set(in7F::diagnostic_l2);
   if (bits.has(out77::set_shutdown_busy)) shutdown_busy_ = model_.family == Family::amdahl4705;
   if (bits.has(out77::reset_shutdown_busy)) shutdown_busy_ = false;
+  // In test mode a program causes checks on purpose.
+  if (bits.has(out77::reset_program_checks) && test_mode_) fault_.reset();
   if (bits.has(out77::reset_ipl)) bus_.ipl_acknowledged();
 }
 

@@ -250,6 +250,18 @@ TEST_CASE("a check that the program survives is reported once") {
   CHECK_THAT(m.messages[0], Contains("FEP103W invalid operation at 01000 in level 3"));
 }
 
+TEST_CASE("a check that a test program has caused and reset is never reported") {
+  BareMachine m;
+  m.go_to_level(5);
+  m.ccu.output(0x79, 0x0020);
+  m.execute(out(0, 0x70));
+  m.put(0x10, {byte_op(Op::LRI, 1, 1, 0x04), out(1, 0x77), byte_op(Op::LRI, 1, 1, 0x10),
+               out(1, 0x79), op(Op::EXIT)});
+  m.ccu.run(5);
+  CHECK(m.ccu.level() == 5);
+  CHECK(m.messages.empty());
+}
+
 TEST_CASE("a hard stop names its address and the displays, and Start goes on") {
   BareMachine m;
   output(m, 0x71, 0x001B);
