@@ -19,6 +19,9 @@ constexpr int max_idle_words = 256;
 u16 decode(u8 code) {
   // clang-format off
   switch (code) {
+    case command::test_io:     return in5C::test_io;
+    case command::no_op:       return in5C::no_op;
+    case command::sense:       return in5C::sense;
     case command::write:       return in5C::write;
     case command::read:        return in5C::read;
     case command::write_break: return in5C::write_break;
@@ -88,8 +91,10 @@ void Adapter::give_sense(Subchannel& subchannel) {
 void Adapter::select(Subchannel& subchannel) {
   const u8 code = subchannel.code();
   const u16 decoded = decode(code);
-  if (code == command::no_op || code == command::test_io || code == command::sense) {
+  if (Latches(decoded).has(in5C::answered_by_hardware)) {
     user_ = &subchannel;
+    // IBM's test monitor would take a Write Break that lingered here for a second one.
+    command_ = Latches(decoded);
     return code == command::sense ? give_sense(subchannel) : subchannel.answer(status::done);
   }
   if (code == command::write_ipl && write_ipl_restarts()) {

@@ -74,11 +74,15 @@ constexpr u16 interface_b_enabled = bit(1, 5);
 }  // namespace in58
 
 namespace in5C {
+constexpr u16 test_io = bit(0, 0);
 constexpr u16 write = bit(0, 1);
 constexpr u16 read = bit(0, 2);
+constexpr u16 no_op = bit(0, 3);
+constexpr u16 sense = bit(0, 4);
 constexpr u16 write_break = bit(0, 6);
 constexpr u16 control = bit(1, 4);
 constexpr u16 write_ipl = bit(1, 7);
+constexpr u16 answered_by_hardware = test_io | no_op | sense;
 /// The control word in use, by its type.
 constexpr u16 word_type(int type) { return bit(1, type); }
 }  // namespace in5C

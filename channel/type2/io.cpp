@@ -25,7 +25,8 @@ u16 Adapter::control_latches() const {
 }
 
 u16 Adapter::input(Register address) const {
-  const bool has_word = command_.value() != 0 && !command_.has(in5C::control);
+  const bool has_word =
+      command_.has(in5C::write | in5C::read | in5C::write_break | in5C::write_ipl);
   Latches interfaces((word_.address & ControlWord::address_mask) >> 16);
   interfaces.set(in58::interface_a_enabled, enabled(Side::a));
   interfaces.set(in58::interface_b_enabled, enabled(Side::b));
