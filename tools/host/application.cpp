@@ -26,7 +26,8 @@ class Notebook {
   void began(Terminal& terminal) {
     if (terminal.kind() == Kind::display) show(terminal, "Type something and press Enter.");
     if (terminal.kind() == Kind::typewriter) {
-      type(terminal, {std::string(title), whereabouts(terminal), "Type something, or LOGOFF."});
+      terminal.send(
+          typed_lines({std::string(title), whereabouts(terminal), "Type something, or LOGOFF."}));
     }
   }
 
@@ -47,6 +48,8 @@ class Notebook {
     lines.push_back(input.text);
     answer(terminal, "You typed: " + input.text);
   }
+
+  void attention(Terminal& terminal) { answer(terminal, "Attention."); }
 
   void ended(Terminal& terminal) { typed_.erase(&terminal); }
 
@@ -70,7 +73,7 @@ class Notebook {
 
   void answer(Terminal& terminal, const std::string& notice) {
     if (terminal.kind() == Kind::display) show(terminal, notice);
-    if (terminal.kind() == Kind::typewriter) type(terminal, {notice});
+    if (terminal.kind() == Kind::typewriter) terminal.send(typed_lines({notice}));
   }
 
   void show(Terminal& terminal, std::string_view notice) {
@@ -79,27 +82,16 @@ class Notebook {
     screen.put(0, 1, bright, title)
         .put(2, 1, plain, whereabouts(terminal))
         .put(3, 1, plain, "This screen came through IBM's Network Control Program on a 3705.")
-        .put(first_history_row - 2, 1, plain, std::string(Screen::columns - 4, '-'));
+        .put(first_history_row - 2, 1, plain, std::string(ds3270::columns - 4, '-'));
     int row = first_history_row;
     for (const auto& line : typed_[&terminal]) screen.put(row++, 3, plain, line);
     screen.put(notice_row, 1, bright, notice)
         .put(input_row, 1, plain, "===>")
         .put(input_row, 6, input)
-        .put(input_row, Screen::columns - 1, plain)
-        .put(Screen::rows - 1, 1, plain,
+        .put(input_row, ds3270::columns - 1, plain)
+        .put(ds3270::rows - 1, 1, plain,
              "PF3 or LOGOFF ends.  PRINT name (LU 1) or PRINT3 name (LU 3) prints this.");
     terminal.send(screen.bytes(), {}, Terminal::Then::give_turn);
-  }
-
-  static void type(Terminal& terminal, const std::vector<std::string>& lines) {
-    Bytes text;
-    for (const auto& line : lines) {
-      if (line.empty()) continue;
-      append(text, graphics(line));
-      text.push_back(new_line);
-    }
-    append(text, graphics("> "));
-    terminal.send(std::move(text));
   }
 
   StandIn& host_;
@@ -112,7 +104,8 @@ Application built_in_application(StandIn& host) {
   const auto notebook = std::make_shared<Notebook>(host);
   return {[notebook](Terminal& terminal) { notebook->began(terminal); },
           [notebook](Terminal& terminal, ByteView record) { notebook->received(terminal, record); },
-          [notebook](Terminal& terminal) { notebook->ended(terminal); }};
+          [notebook](Terminal& terminal) { notebook->ended(terminal); },
+          [notebook](Terminal& terminal) { notebook->attention(terminal); }};
 }
 
 void print(Terminal& printer, Kind kind, const std::vector<std::string>& lines,

@@ -2,118 +2,281 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
+#include "emu/base/text.hpp"
+#include "scanner/line/bsc.hpp"
+#include "tools/host/btu.hpp"
 #include "tools/host/screen.hpp"
 
 namespace fep::tools {
 namespace {
 
-/// A command and its modifier.
-enum class Command : u16 {
-  read_transmission = 0x0103,
-  write_transmission = 0x0202,
-  write_and_disconnect = 0x0203,
-  contact_write_and_disconnect = 0x020B,
-  invite_transmission = 0x0503,
-  invite_perpetual = 0x0506,
-  contact = 0x0600,
-  disconnect = 0x0700,
-  end_call = 0x0702,
-  reset_error_lock = 0x0841,
-  reset_immediate = 0x0844,
-};
+using btu::Command;
+using btu::Response;
 
-// The RU: a pad, the command, flags, two response bytes and the text.
-constexpr std::size_t command_at = 1;
-constexpr std::size_t flags_at = 3;
-constexpr std::size_t response_at = 5;
-constexpr std::size_t text_at = 7;
-
-constexpr u16 start_of_header = bit(0, 0);
-constexpr u16 first_block = bit(0, 3);
-
-// The system response.
-constexpr u8 error_bit = 0x80;
-constexpr u8 phase_bits = 0x60;  ///< Both are on in a command's last response.
-constexpr u8 reason_bits = 0x1F;
-constexpr u8 data_follows = 0x02;
-constexpr u8 status_message = 0x05;
-constexpr u8 break_received = 0x13;
-
-// The extended response.
-constexpr u8 final_status_bits = 0x1E;
-constexpr u8 ended_with_etb = 0x04;
-
-struct Response {
-  explicit Response(const Piu& piu)
-      : command(Command(read16(piu.ru, command_at))),
-        flags(read16(piu.ru, flags_at)),
-        system(piu.ru[response_at]),
-        extended(piu.ru[response_at + 1]),
-        text(ByteView(piu.ru).subspan(text_at)) {}
-
-  bool failed() const { return (system & error_bit) != 0; }
-  bool last() const { return failed() || (system & phase_bits) == phase_bits; }
-  u8 reason() const { return system & reason_bits; }
-  Sense sense() const { return failed() ? halfword(system, extended) : 0; }
-
-  Command command;
-  Latches flags;
-  u8 system;
-  u8 extended;
-  ByteView text;
-};
-
-/// The path to one of NCP's devices.
-class DevicePath {
+/// It has one command under way at a time. NCP knows no sessions here, so logging on is the host's
+/// own affair.
+class BasicTerminal : public Terminal {
  public:
-  DevicePath(Domain& domain, Address device, std::function<void(const Response&)> answered)
-      : domain_(domain), device_(device) {
-    domain.attach(domain.application_address, device,
-                  [answered = std::move(answered)](const Piu& piu) {
-                    if (piu.ru.size() >= text_at) answered(Response(piu));
-                  });
+  bool active() const override { return active_; }
+
+  void log_on(Kind kind, Done done) override {
+    const Sense refusal = !active_ ? sense::not_available : in_session() ? sense::session_limit : 0;
+    if (refusal == 0) {
+      if (kind_ != Kind::typewriter) kind_ = kind == Kind::display ? kind : Kind::printer_3270;
+      message_.reset();
+      begin_session();
+    }
+    if (done) done(refusal);
   }
 
-  void send(Command command, ByteView text = {}) {
-    Bytes ru(text_at);
-    write16(ru, command_at, static_cast<u16>(command));
-    write16(ru, flags_at, text.empty() ? 0 : first_block);
-    append(ru, text);
-    domain_.send({.format = scanner::sna::Format::fid0,
-                  .destination = device_,
-                  .origin = domain_.application_address,
-                  .sequence = ++sequence_,
-                  .ru = std::move(ru)});
+ protected:
+  BasicTerminal(Line& line, const Resource& resource, Kind kind)
+      : Terminal(line.subarea().domain(), resource.name, kind),
+        device_(domain_, resource.address, [this](const Response& response) {
+          if (!line_active_) return;
+          locked_ = locked_ || response.failed();
+          answering_ = true;
+          answered(response);
+          answering_ = false;
+          proceed();
+        }) {
+    path_ = line.path();
+  }
+
+  virtual void answered(const Response& response) = 0;
+  virtual void next_command() = 0;
+
+  void proceed() final {
+    if (line_active_ && !answering_) next_command();
+  }
+
+  void tell_user(std::string_view text) override {
+    message_ = kind_ == Kind::typewriter ? typed_lines({std::string(text)}) : message_screen(text);
+    proceed();
+  }
+
+  void terminate() override {
+    writing_record_ = false;
+    end_session();
+    greet("is logged off");
+  }
+
+  /// Whoever was at the terminal has gone.
+  void forget_user() {
+    message_.reset();
+    writing_record_ = false;
+    end_session();
+  }
+
+  void lose_line() {
+    line_active_ = active_ = locked_ = false;
+    running_.reset();
+    forget_user();
+  }
+
+  void start(Command command, ByteView text = {}, u16 flags = 0) {
+    running_ = command;
+    device_.send(command, text,
+                 std::exchange(locked_, false) ? flags | btu::flag::reset_error_lock : flags);
+  }
+
+  bool has_output() const { return message_ || !output_.empty(); }
+
+  Bytes take_output() {
+    writing_record_ = !message_;
+    return message_ ? *std::exchange(message_, {}) : output_.front().record;
+  }
+
+  void written(Sense sense) {
+    if (std::exchange(writing_record_, false)) sent(sense);
+  }
+
+  btu::Path device_;
+  std::optional<Command> running_;
+  bool line_active_ = false;
+  bool active_ = false;
+
+ private:
+  std::optional<Bytes> message_;
+  bool writing_record_ = false;
+  bool locked_ = false;
+  bool answering_ = false;
+};
+
+/// On a switched line Contact waits for a call; on a leased one Invite waits for a first message.
+class Typewriter final : public BasicTerminal, public Attachment {
+ public:
+  Typewriter(Line& line, const Resource& resource)
+      : BasicTerminal(line, resource, Kind::typewriter),
+        switched_(resource.switched),
+        pause_(domain_.clock, [this] { proceed(); }) {}
+
+  void activate() override {
+    line_active_ = true;
+    proceed();
+  }
+
+  void lose() override {
+    lose_line();
+    ending_ = resetting_ = false;
   }
 
  private:
-  Domain& domain_;
-  Address device_;
-  u16 sequence_ = 0;
+  static constexpr int max_errors = 5;
+
+  void next_command() override {
+    if (pause_.running() || resetting_) return;
+    if (running_) {
+      if (running_ != Command::read_transmission || !(has_output() || leaving_)) return;
+      resetting_ = true;
+      return device_.send(Command::reset_immediate);
+    }
+    if (ending_) return start(switched_ ? Command::end_call : Command::disconnect);
+    if (!active_) return start(switched_ ? Command::contact : Command::invite_transmission);
+    if (has_output()) return start(Command::write_transmission, take_output());
+    leaving_ ? terminate() : start(Command::read_transmission);
+  }
+
+  void answered(const Response& response) override {
+    if (response.command == Command::reset_immediate) resetting_ = false;
+    if (response.command != running_) return;
+    const bool called = !active_ && !ending_ && !response.failed();
+    active_ = active_ || called;
+    if (response.has_input())
+      gather(response.text, response.flags.has(btu::flag::first_block), response.last());
+    if (!response.last()) return;
+    if (called && switched_) greet("is active");
+    if (response.command == Command::write_transmission) written(response.sense());
+    if (response.saw_break()) attention();
+    running_.reset();
+    if (std::exchange(ending_, false)) {
+      if (errors_ > 0 && !switched_) pause_.start(retry_pause);
+    } else {
+      count_errors(response);
+    }
+  }
+
+  void count_errors(const Response& response) {
+    if (response.was_reset() || response.saw_break() || (active_ && response.timed_out())) return;
+    errors_ = response.failed() ? errors_ + 1 : 0;
+    if (errors_ == 0 || (active_ && !response.line_failed() && errors_ < max_errors)) return;
+    if (!std::exchange(active_, false)) pause_.start(retry_pause);
+    ending_ = true;
+    forget_user();
+  }
+
+  bool switched_;
+  bool ending_ = false;
+  bool resetting_ = false;
+  int errors_ = 0;
+  emu::Timer pause_;
+};
+
+// A status message: the heading, the unit and the device, and two characters of six bits.
+constexpr std::size_t address_size = 2;
+constexpr int device_end = 0x02 << 6;
+constexpr int intervention_required = 0x10;
+
+/// Input comes from the cluster's general poll, and holds the line until Disconnect.
+class BscTerminal final : public BasicTerminal {
+ public:
+  BscTerminal(Line& line, const Resource& cluster, const Resource& resource)
+      : BasicTerminal(line, resource, Kind::display) {
+    path_ = fmt::format("BSC cluster {}, {}", cluster.name, path_);
+  }
+
+  void activate() { line_active_ = active_ = true; }
+
+  void lose() {
+    lose_line();
+    held_ = receiving_ = false;
+  }
+
+ private:
+  void next_command() override {
+    if (running_ || receiving_) return;
+    if (has_output()) return write(take_output());
+    if (leaving_) terminate();
+    if (!running_ && std::exchange(held_, false)) start(Command::disconnect);
+  }
+
+  void write(const Bytes& stream) {
+    Bytes text{scanner::bsc::ebcdic.esc};
+    append(text, stream);
+    const bool transparent =
+        !stream.empty() && stream[0] == ds3270::command::write_structured_field;
+    start(std::exchange(held_, false) ? Command::write_and_disconnect
+                                      : Command::contact_write_and_disconnect,
+          text, transparent ? btu::flag::transparent : 0);
+  }
+
+  void answered(const Response& response) override {
+    if (response.command == running_) {
+      if (!response.last()) return;
+      running_.reset();
+      return written(response.sense());
+    }
+    held_ = true;
+    if (response.is_status_message()) take_status(response.text);
+    if (response.has_input()) {
+      const bool first = response.flags.has(btu::flag::first_block);
+      gather(response.text.subspan(first ? std::min(address_size, response.text.size()) : 0), first,
+             !response.more_blocks_follow());
+    }
+    receiving_ = response.has_input() && response.more_blocks_follow();
+  }
+
+  void take_status(ByteView text) {
+    if (text.size() < 2) return;
+    const int status = ds3270::six_bits(text[text.size() - 2]) << 6 | ds3270::six_bits(text.back());
+    if ((status & intervention_required) != 0) {
+      forget_user();
+    } else if (status == device_end && kind_ == Kind::display) {
+      // It has just been switched on.
+      forget_user();
+      domain_.options.automatic_logon ? log_on(kind_, {}) : greet("is active");
+    }
+  }
+
+  bool held_ = false;
+  bool receiving_ = false;
 };
 
 class BscCluster final : public Attachment {
  public:
-  BscCluster(Line& line, const Resource& cluster, std::span<const Resource>)
-      : path_(line.subarea().domain(), cluster.address, [](const Response&) {}) {}
-  void activate() override { path_.send(Command::invite_perpetual); }
-  void lose() override {}
+  BscCluster(Line& line, const Resource& cluster, std::span<const Resource> terminals)
+      : device_(line.subarea().domain(), cluster.address,
+                [this](const Response& response) {
+                  if (active_ && response.command == Command::invite_perpetual && response.last())
+                    pause_.start(retry_pause);
+                }),
+        pause_(line.subarea().domain().clock, [this] {
+          device_.send(Command::invite_perpetual, {}, btu::flag::reset_error_lock);
+        }) {
+    for (const Resource& terminal : terminals) terminals_.emplace_back(line, cluster, terminal);
+    line.subarea().domain().resources[cluster.name] = [this] { return active_; };
+  }
+
+  void activate() override {
+    active_ = true;
+    for (BscTerminal& terminal : terminals_) terminal.activate();
+    device_.send(Command::invite_perpetual);
+  }
+
+  void lose() override {
+    active_ = false;
+    pause_.stop();
+    for (BscTerminal& terminal : terminals_) terminal.lose();
+  }
 
  private:
-  DevicePath path_;
-};
-
-class Typewriter final : public Attachment {
- public:
-  Typewriter(Line& line, const Resource& cluster)
-      : path_(line.subarea().domain(), cluster.address, [](const Response&) {}) {}
-  void activate() override { path_.send(Command::invite_transmission); }
-  void lose() override {}
-
- private:
-  DevicePath path_;
+  btu::Path device_;
+  emu::Timer pause_;
+  std::deque<BscTerminal> terminals_;
+  bool active_ = false;
 };
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "tools/host/logical_unit.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "emu/base/text.hpp"
@@ -50,7 +48,7 @@ void LogicalUnit::activate(std::string path) {
                    if (response.sense() != 0) return;
                    state_ = State::active;
                    if (domain_.options.automatic_logon) return log_on(Kind::display, {});
-                   tell_user(fmt::format("{} is active. Press Enter to log on.", name_));
+                   greet("is active");
                  });
 }
 
@@ -82,26 +80,9 @@ void LogicalUnit::from_sscp_session(const Piu& request) {
   }
 }
 
-void LogicalUnit::take_command(ByteView ru) {
-  const std::string command = to_upper(read_command(ru));
-  if (command.starts_with("LOGOFF")) {
-    if (state_ == State::in_session) return terminate();
-    return tell_user("There is no session. Press Enter to log on.");
-  }
-  if (!command.empty() && !command.starts_with("LOGON")) {
-    return tell_user("The commands are LOGON and LOGOFF. Enter alone logs on.");
-  }
-  if (state_ == State::in_session) return tell_user("There is a session already.");
-  log_on(Kind::display, [this](Sense sense) {
-    if (sense != 0 && state_ == State::active) {
-      tell_user(fmt::format("The session was refused with sense {:08X}.", sense));
-    }
-  });
-}
-
 void LogicalUnit::tell_user(std::string_view text) {
   Bytes message = domain_.options.uss_3270 ? message_screen(text) : to_ebcdic(text);
-  if (!domain_.options.uss_3270) message.push_back(new_line);
+  if (!domain_.options.uss_3270) message.push_back(ds3270::order::new_line);
   sscp_.send(Request::data(std::move(message)));
 }
 
@@ -149,10 +130,7 @@ void LogicalUnit::unbind(u8 type, emu::Callback then) {
 }
 
 void LogicalUnit::terminate() {
-  unbind(normal_end, [this] {
-    if (kind_ == Kind::display)
-      tell_user(fmt::format("{} is logged off. Press Enter to log on.", name_));
-  });
+  unbind(normal_end, [this] { greet("is logged off"); });
 }
 
 void LogicalUnit::pass() {
@@ -187,10 +165,9 @@ void LogicalUnit::take_flow_control(const Piu& request) {
     case code::signal:
       return attention();
     case code::lustat:
-      if (request.ru.size() > sizeof(Sense) &&
-          sense::is(read32(request.ru, 1), sense::component_disconnected)) {
-        terminate();
-      }
+      if (request.ru.size() <= sizeof(Sense)) return;
+      if (sense::is(read32(request.ru, 1), sense::component_disconnected)) terminate();
+      if (sense::is(read32(request.ru, 1), sense::presentation_space_lost)) attention();
       return;
     case code::rshutd:
     case code::unbind:

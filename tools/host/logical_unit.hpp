@@ -24,14 +24,13 @@ class LogicalUnit final : public Terminal {
   enum class Turn : u8 { between_brackets, host, terminal };
 
   void from_sscp_session(const Piu& request);
-  void take_command(ByteView ru);
-  void tell_user(std::string_view text);
+  void tell_user(std::string_view text) override;
   void from_application_session(const Piu& request);
   void take_flow_control(const Piu& request);
   void follow_turn(const Piu& request);
   Bytes bind_image() const;
   void unbind(u8 type, emu::Callback then);
-  void terminate();
+  void terminate() override;
   void proceed() override;
   std::vector<Request> chain_for(const Output& output) const;
   void answered(Sense sense);

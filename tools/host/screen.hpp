@@ -4,18 +4,15 @@
 #include <string>
 #include <string_view>
 
-#include "emu/base/types.hpp"
+#include "scanner/station/cluster/data_stream.hpp"
 
 namespace fep::tools {
 
-/// In SCS, on a 3270 printer and on a typewriter.
-constexpr u8 new_line = 0x15;
+namespace ds3270 = scanner::ds3270;
 
 /// An Erase/Write of 24 rows and 80 columns, which frees the keyboard.
 class Screen {
  public:
-  static constexpr int rows = 24;
-  static constexpr int columns = 80;
   enum class Field : u8 { plain = 0x60, bright = 0xE8, input = 0x40 };
 
   Screen();
@@ -32,6 +29,8 @@ class Screen {
 Bytes message_screen(std::string_view text);
 /// Lines of text as an SCS page, or as a 3270 write that prints.
 Bytes printed_page(const std::vector<std::string>& lines, bool scs);
+/// Lines of text for a typewriter, and a prompt.
+Bytes typed_lines(const std::vector<std::string>& lines);
 /// EBCDIC in which anything but a graphic has become a period.
 Bytes graphics(std::string_view latin1);
 
@@ -43,7 +42,7 @@ struct Input {
 
 /// From a 3270's Read Modified.
 Input read_input(ByteView record);
-/// The graphics of a typewriter's line, or of a 3270's fields.
+/// The graphics of a typewriter's line.
 std::string read_text(ByteView record);
 /// A command to the SSCP, which may come as text, as a test request or with the Enter key.
 std::string read_command(ByteView record);

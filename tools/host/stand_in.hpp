@@ -31,7 +31,7 @@ struct HostOptions {
   std::optional<u16> attention_delay = 0;
   /// For NCP's clock, as MM/DD/YY.DDDHH.MM.SS.
   std::string date = "01/01/80.00100.00.00";
-  /// Binds each LU as soon as it is active, as LOGAPPL does, instead of waiting for Enter.
+  /// Binds each LU as soon as it is active, as LOGAPPL does, instead of waiting for LOGON.
   bool automatic_logon = false;
   /// SSCPFM=USS3270: messages on the SSCP session are 3270 writes instead of text.
   bool uss_3270 = false;

@@ -4,7 +4,9 @@
 
 #include <utility>
 
+#include "emu/base/text.hpp"
 #include "tools/host/domain.hpp"
+#include "tools/host/screen.hpp"
 
 namespace fep::tools {
 
@@ -27,6 +29,24 @@ void Terminal::send(Bytes record, Done done, Then then) {
   }
   output_.push_back({std::move(record), std::move(done), then});
   proceed();
+}
+
+void Terminal::greet(std::string_view state) {
+  if (kind_ != Kind::display && kind_ != Kind::typewriter) return;
+  tell_user(fmt::format("{} {}. Type LOGON and press Enter.", name_, state));
+}
+
+void Terminal::take_command(ByteView record) {
+  const std::string command = to_upper(read_command(record));
+  if (in_session_) {
+    return command.starts_with("LOGOFF") ? terminate() : tell_user("LOGOFF ends the session.");
+  }
+  if (kind_ != Kind::typewriter) kind_ = Kind::display;
+  if (!command.starts_with("LOGON")) return greet("has no session");
+  log_on(kind_, [this](Sense sense) {
+    if (sense != 0 && active())
+      greet(fmt::format("is refused a session, with sense {:08X}", sense));
+  });
 }
 
 void Terminal::begin_session() {
@@ -64,7 +84,9 @@ void Terminal::gather(ByteView piece, bool first, bool last) {
   if (std::exchange(input_too_long_, false)) {
     domain_.log.warning(822,
                         fmt::format("{} sent over {} bytes, which are dropped", name_, max_record));
-  } else if (in_session_ && !record.empty() && domain_.application.received) {
+  } else if (!in_session_) {
+    take_command(record);
+  } else if (!record.empty() && domain_.application.received) {
     domain_.application.received(*this, record);
   }
 }

@@ -18,7 +18,7 @@ struct Application {
   /// A whole chain or message: a 3270 data stream from its AID on, or a line of EBCDIC text.
   std::function<void(Terminal&, ByteView record)> received{};
   std::function<void(Terminal&)> ended{};
-  /// The ATTN or break key.
+  /// The ATTN or break key, or a return from SYSREQ with the screen lost.
   std::function<void(Terminal&)> attention{};
 };
 
@@ -71,11 +71,19 @@ class Terminal {
 
   /// Sends the first queued record or, with none, acts on `leaving_`, if it can now.
   virtual void proceed() = 0;
+  /// Writes a message of the SSCP's.
+  virtual void tell_user(std::string_view text) = 0;
+  /// Ends the session at once.
+  virtual void terminate() = 0;
+
+  /// Tells the user of a display or typewriter its state, and how to log on.
+  void greet(std::string_view state);
+  void take_command(ByteView record);
   void begin_session();
   void end_session();
   /// The first queued record has been answered.
   void sent(Sense sense);
-  /// Gathers the pieces of a record, and hands it over with the last.
+  /// Gathers the pieces of a record, and hands it to the application or, with no session, the SSCP.
   void gather(ByteView piece, bool first, bool last);
   void attention();
 
