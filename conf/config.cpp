@@ -137,6 +137,9 @@ Line read_line(const Value& table) {
     line.speed = value->text() == "0" ? 0 : value->number(slowest_line, fastest_line);
   }
   if (const Value* value = table.find("switched")) line.switched = value->flag();
+  if (protocol_of(line.device) != scanner::Protocol::sdlc) {
+    if (const Value* value = table.find("subchannel")) line.subchannel = value->hex(0, 0xFF);
+  }
   read_autocall(table, line);
   read_device_keys(table, line);
   table.refuse_unknown_keys(fmt::format("a {} [[line]]", name(line.device)));
@@ -204,9 +207,10 @@ Config read_config(const Value& file, const std::filesystem::path& source) {
   const std::vector<Value> adapters = tables(file, "adapter");
   const std::vector<Value> scanners = tables(file, "scanner");
   const std::vector<Value> lines = tables(file, "line");
+  const std::vector<Value> clusters = tables(file, "cluster");
   const std::vector<Value> remotes = tables(file, "remote");
   file.refuse_unknown_keys("the file");
-  for (const auto* list : {&adapters, &scanners, &lines, &remotes}) {
+  for (const auto* list : {&adapters, &scanners, &lines, &clusters, &remotes}) {
     std::ranges::for_each(*list, refuse_misplaced_keys);
   }
 
@@ -216,6 +220,7 @@ Config read_config(const Value& file, const std::filesystem::path& source) {
   read_scanners(scanners, config);
   for (const Value& table : lines) config.lines.push_back(read_line(table));
   if (const auto objection = check_lines(config)) lines[objection->index].refuse(objection->rule);
+  for (const Value& table : clusters) config.clusters.push_back(read_cluster(table));
   if (config.remote) check_remote_line(remotes[0], config);
   return config;
 }

@@ -13,6 +13,7 @@
 #include "scanner/line/options.hpp"
 #include "scanner/net/network.hpp"
 #include "scanner/station/cluster/cluster.hpp"
+#include "scanner/station/dlsw/dlsw.hpp"
 #include "scanner/station/raw.hpp"
 #include "scanner/station/typewriter.hpp"
 #include "scanner/types.hpp"
@@ -24,18 +25,29 @@ using scanner::net::Endpoint;
 constexpr std::string_view builtin_ep = "builtin-ep";
 constexpr std::size_t shortest_panel_token = 16;
 
-enum class Device { ibm3274, ibm3271, tty, ibm2741, sdlc, bsc };
+enum class Device { ibm3274, ibm3271, tty, ibm2741, sdlc, bsc, dlsw };
 
 struct Line : scanner::LineOptions {
   using Settings =
       std::variant<scanner::ClusterSettings, scanner::TtySettings, scanner::Ibm2741Settings,
-                   scanner::RawSdlcSettings, scanner::RawBscSettings>;
+                   scanner::RawSdlcSettings, scanner::RawBscSettings, scanner::DlswSettings>;
 
   Device device = Device::ibm3274;
   Settings settings;               ///< Of the kind that the device takes.
   std::optional<Endpoint> listen;  ///< Port 0 is any free port.
   std::optional<Endpoint> connect;
-  int defined_at = 0;  ///< The line of the file.
+  std::optional<u8> subchannel;  ///< Under builtin-ep; by default the next one free.
+  int defined_at = 0;            ///< The line of the file.
+};
+
+/// A 3274 that is on no line: a data link switch stands in front of it.
+struct Cluster {
+  Endpoint listen;  ///< For its clients.
+  std::optional<Endpoint> dlsw_listen;
+  std::optional<Endpoint> dlsw_connect;
+  scanner::ClusterSettings settings;
+  scanner::DlswAddresses addresses;
+  int defined_at = 0;
 };
 
 struct Remote {
@@ -54,6 +66,7 @@ struct Config {
   std::vector<channel::AdapterSpec> adapters;
   std::vector<scanner::Type> scanners;
   std::vector<Line> lines;
+  std::vector<Cluster> clusters;
   std::optional<Remote> remote;
 
   /// By either address of a duplex pair; null if there is none.

@@ -33,6 +33,7 @@ class Controller::LineNetwork : public net::Network {
 
 Controller::Controller(Config config, net::Network& network, emu::Log log, const Stations& stations)
     : config_(std::move(config)),
+      program_(config_.program.empty() ? std::nullopt : std::optional(held_program(config_))),
       machine_(config_.model, std::move(log)),
       adapters_(machine_, config_.adapters),
       scanners_(machine_, config_.scanners) {
@@ -43,15 +44,21 @@ Controller::Controller(Config config, net::Network& network, emu::Log log, const
       install(line, network);
     }
   }
+  for (const Cluster& cluster : config_.clusters) install(cluster, network);
+  if (config_.remote) install(*config_.remote);
   machine_.set_paced(config_.paced);
-  if (config_.program.empty()) {
-    machine_.ccu().ipl();
-  } else {
-    machine_.hold(held_program(config_));
-  }
+  load();
 }
 
 Controller::~Controller() = default;
+
+void Controller::load() {
+  if (program_) {
+    machine_.hold(*program_);
+  } else {
+    machine_.ccu().ipl();
+  }
+}
 
 void Controller::install(const Line& line, net::Network& network) {
   const auto& view = networks_[line.address] = std::make_unique<LineNetwork>(network);
@@ -67,6 +74,36 @@ void Controller::install(const Line& line, net::Network& network) {
   } catch (const Error& error) {
     refuse_at(config_.source, line.defined_at, fmt::format("{}: {}", site.name, error.what()));
   }
+}
+
+void Controller::install(const Cluster& cluster, net::Network& network) {
+  const scanner::Site site{.clock = machine_.clock(),
+                           .network = network,
+                           .log = machine_.log(),
+                           .name = fmt::format("cluster {}", clusters_.size() + 1),
+                           .listen = cluster.dlsw_listen,
+                           .connect = cluster.dlsw_connect};
+  try {
+    clusters_.push_back(
+        make_dlsw_cluster(site, cluster.addresses, cluster.settings, cluster.listen));
+  } catch (const Error& error) {
+    refuse_at(config_.source, cluster.defined_at, fmt::format("{}: {}", site.name, error.what()));
+  }
+}
+
+void Controller::install(const Remote& remote) {
+  const scanner::LineOptions& trunk = line(remote.line).options();
+  remote_loader_.emplace(machine_,
+                         emu::RemoteLine{trunk.address, trunk.receive_address, remote.station},
+                         [this] { return any_channel_switch_on(); });
+}
+
+bool Controller::any_channel_switch_on() const {
+  for (std::size_t i = 0; i < config_.adapters.size(); ++i) {
+    if (adapters_.switch_on(i, channel::Side::a)) return true;
+    if (config_.adapters[i].has_side_b() && adapters_.switch_on(i, channel::Side::b)) return true;
+  }
+  return false;
 }
 
 channel::Port& Controller::port(const Unit& unit) {

@@ -8,6 +8,7 @@
 #include "channel/adapters.hpp"
 #include "conf/config.hpp"
 #include "emu/machine.hpp"
+#include "emu/remote_loader.hpp"
 #include "scanner/scanners.hpp"
 
 namespace fep::conf {
@@ -40,6 +41,9 @@ class Controller {
   channel::Adapters& adapters() { return adapters_; }
   scanner::Scanners& scanners() { return scanners_; }
 
+  /// Power on, and the Load key: an IPL, or a fresh copy of the configuration's program.
+  void load();
+
   /// Throws Error, naming what there is, if there is no such adapter or side.
   channel::Port& port(const Unit& unit = {});
 
@@ -51,16 +55,25 @@ class Controller {
   /// The same, but throws Error if it does not listen.
   Endpoint endpoint(u16 line_address) const;
 
+  /// One for each of the configuration's clusters.
+  const std::vector<std::unique_ptr<scanner::DlswCluster>>& clusters() const { return clusters_; }
+
  private:
   class LineNetwork;
 
   void install(const Line& line, scanner::net::Network& network);
+  void install(const Cluster& cluster, scanner::net::Network& network);
+  void install(const Remote& remote);
+  bool any_channel_switch_on() const;
 
   const Config config_;
+  const std::optional<emu::Program> program_;
   emu::Machine machine_;
   std::map<u16, std::unique_ptr<LineNetwork>> networks_;
   channel::Adapters adapters_;
   scanner::Scanners scanners_;
+  std::vector<std::unique_ptr<scanner::DlswCluster>> clusters_;
+  std::optional<emu::RemoteLoader> remote_loader_;
 };
 
 }  // namespace fep::conf

@@ -22,6 +22,7 @@ std::string describe_adapter(const channel::AdapterSpec& spec) {
 
 std::string describe_line(const Line& line) {
   std::string text = describe_device(line);
+  if (line.subchannel) text += fmt::format(", subchannel {:02X}", *line.subchannel);
   if (line.switched) text += ", switched";
   if (line.speed != 0) text += fmt::format(", {} bit/s", line.speed);
   if (line.listen) text += ", listens on " + line.listen->text();
@@ -66,6 +67,9 @@ std::vector<std::string> describe(const Config& config) {
         fmt::format("Type {}, addresses {}", name(config.scanners[i]), address_range(config, i)));
   }
   for (const Line& line : config.lines) add("line " + describe_address(line), describe_line(line));
+  for (std::size_t i = 0; i < config.clusters.size(); ++i) {
+    add(fmt::format("cluster {}", i + 1), describe_cluster(config.clusters[i]));
+  }
   if (config.panel) {
     add("panel", fmt::format("http://{}/{}", config.panel->text(),
                              config.panel_token.empty() ? "" : ", with a token"));

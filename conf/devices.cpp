@@ -51,9 +51,9 @@ std::vector<Value> items(const Value& table, const std::string& key) {
   return value ? value->list() : std::vector<Value>{};
 }
 
-ClusterSettings read_cluster(const Value& table, const Line& line) {
+ClusterSettings read_3270(const Value& table, Device device) {
   constexpr u32 longest_hold_ms = 2000;
-  const bool sna = line.device == Device::ibm3274;
+  const bool sna = device == Device::ibm3274;
   const u32 most = sna ? ClusterSettings::max_3274_terminals : ClusterSettings::max_3271_terminals;
   const u32 first = sna ? ClusterSettings::first_3274_address : 0;
   ClusterSettings settings;
@@ -147,6 +147,45 @@ RawBscSettings read_bsc(const Value& table, const Line& line) {
   return settings;
 }
 
+void read_mac(const Value& table, const std::string& key, Mac& mac) {
+  const Value* value = table.find(key);
+  if (!value) return;
+  std::string digits = value->text();
+  std::erase_if(digits, [](char c) { return c == '.' || c == ':' || c == '-'; });
+  if (digits.size() != 2 * mac.size() || !parse_number(digits, 16)) {
+    value->must_be("twelve hexadecimal digits, such as \"4000.3705.0001\"");
+  }
+  std::ranges::copy(from_hex(digits), mac.begin());
+}
+
+void read_sap(const Value& table, const std::string& key, u8& sap) {
+  const Value* value = table.find(key);
+  if (!value) return;
+  sap = static_cast<u8>(value->hex(0x02, 0xEE));
+  if (sap % 2 != 0) value->must_be("even, such as 04");
+}
+
+DlswAddresses read_dlsw_addresses(const Value& table) {
+  DlswAddresses addresses;
+  read_mac(table, "host_mac", addresses.host_mac);
+  read_mac(table, "station_mac", addresses.station_mac);
+  read_sap(table, "host_sap", addresses.host_sap);
+  read_sap(table, "station_sap", addresses.station_sap);
+  return addresses;
+}
+
+DlswSettings read_dlsw(const Value& table) {
+  DlswSettings settings;
+  std::vector<u8> stations;
+  for (const Value& value : items(table, "stations")) {
+    stations.push_back(read_station_address(value));
+    if (std::ranges::count(stations, stations.back()) > 1) value.must_be("given once");
+  }
+  if (!stations.empty()) settings.stations = stations;
+  settings.addresses = read_dlsw_addresses(table);
+  return settings;
+}
+
 void read_socket(const Value& table, Line& line) {
   const bool cluster = line.device == Device::ibm3274 || line.device == Device::ibm3271;
   const Value* listen = table.find("listen");
@@ -156,25 +195,40 @@ void read_socket(const Value& table, Line& line) {
         .refuse(fmt::format("a {} cannot call out: its clients call it, at the port of listen",
                             name(line.device)));
   }
-  if (listen && connect) connect->refuse("a line has listen or connect, not both");
-  if (connect) {
-    line.connect = read_endpoint(*connect, Use::connect);
-  } else if (listen || !line.autocall) {
+  if (listen && connect && line.device != Device::dlsw) {
+    connect->refuse("a line has listen or connect, not both");
+  }
+  if (connect) line.connect = read_endpoint(*connect, Use::connect);
+  if (listen || (!connect && !line.autocall)) {
     line.listen = read_endpoint(table.need("listen", "32741"), Use::listen);
   }
 }
 
+std::string words(const std::vector<u8>& stations) {
+  std::vector<std::string> addresses;
+  for (const u8 station : stations) addresses.push_back(fmt::format("{:02X}", station));
+  return "station " + one_of(addresses, "and");
+}
+
+std::string words(const DlswAddresses& addresses) {
+  return fmt::format("host at {}/{:02X}, stations at {}xx/{:02X}", to_hex(addresses.host_mac),
+                     addresses.host_sap, to_hex(ByteView(addresses.station_mac).first(5)),
+                     addresses.station_sap);
+}
+
+std::string words(const DlswSettings& settings) {
+  return words(settings.stations) + ", " + words(settings.addresses);
+}
+
 std::string words(const ClusterSettings& settings) {
-  std::vector<std::string> stations;
-  for (const u8 station : settings.stations) stations.push_back(fmt::format("{:02X}", station));
   std::string text =
-      fmt::format("{} with {} terminal{}{}", one_of(stations, "and"), settings.terminals,
-                  settings.terminals == 1 ? "" : "s", stations.size() == 1 ? "" : " each");
+      fmt::format("{} with {} terminal{}{}", words(settings.stations), settings.terminals,
+                  settings.terminals == 1 ? "" : "s", settings.stations.size() == 1 ? "" : " each");
   std::vector<std::string> printers;
   for (const int printer : settings.printers) printers.push_back(std::to_string(printer));
   if (!printers.empty()) text += ", printing at " + one_of(printers, "and");
   if (settings.uss != Uss::automatic) text += ", USS " + name_in(uss_names(), settings.uss);
-  return "station " + text;
+  return text;
 }
 
 std::string words(const KeyboardSettings& settings) {
@@ -208,7 +262,8 @@ std::string words(const RawBscSettings& settings) {
 
 Names<Device> device_names() {
   return {{"3274", Device::ibm3274}, {"3271", Device::ibm3271}, {"tty", Device::tty},
-          {"2741", Device::ibm2741}, {"sdlc", Device::sdlc},    {"bsc", Device::bsc}};
+          {"2741", Device::ibm2741}, {"sdlc", Device::sdlc},    {"bsc", Device::bsc},
+          {"dlsw", Device::dlsw}};
 }
 
 std::string name(Device device) { return name_in(device_names(), device); }
@@ -239,7 +294,7 @@ void read_device_keys(const Value& table, Line& line) {
   switch (line.device) {
     case Device::ibm3274:
     case Device::ibm3271:
-      line.settings = read_cluster(table, line);
+      line.settings = read_3270(table, line.device);
       break;
     case Device::tty:
       line.settings = read_tty(table);
@@ -253,12 +308,40 @@ void read_device_keys(const Value& table, Line& line) {
     case Device::bsc:
       line.settings = read_bsc(table, line);
       break;
+    case Device::dlsw:
+      line.settings = read_dlsw(table);
+      break;
   }
 }
 
 std::string describe_device(const Line& line) {
   return name(line.device) + ", " +
          std::visit([](const auto& settings) { return words(settings); }, line.settings);
+}
+
+Cluster read_cluster(const Value& table) {
+  Cluster cluster;
+  cluster.defined_at = table.line();
+  cluster.listen = read_endpoint(table.need("listen", "32741"), Use::listen);
+  if (const Value* value = table.find("dlsw_listen")) {
+    cluster.dlsw_listen = read_endpoint(*value, Use::listen);
+  }
+  if (table.find("dlsw_connect") || !cluster.dlsw_listen) {
+    cluster.dlsw_connect =
+        read_endpoint(table.need("dlsw_connect", "\"127.0.0.1:2065\""), Use::connect);
+  }
+  cluster.settings = read_3270(table, Device::ibm3274);
+  cluster.addresses = read_dlsw_addresses(table);
+  table.refuse_unknown_keys("[[cluster]]");
+  return cluster;
+}
+
+std::string describe_cluster(const Cluster& cluster) {
+  std::string text = fmt::format("3274, {}, listens on {}; DLSw, {}", words(cluster.settings),
+                                 cluster.listen.text(), words(cluster.addresses));
+  if (cluster.dlsw_listen) text += ", listens on " + cluster.dlsw_listen->text();
+  if (cluster.dlsw_connect) text += ", calls " + cluster.dlsw_connect->text();
+  return text;
 }
 
 std::unique_ptr<Station> make_station(const Line& line, const Site& site) {
@@ -273,6 +356,8 @@ std::unique_ptr<Station> make_station(const Line& line, const Site& site) {
       return make_2741(site, std::get<Ibm2741Settings>(line.settings));
     case Device::sdlc:
       return make_raw_sdlc(site, std::get<RawSdlcSettings>(line.settings));
+    case Device::dlsw:
+      return make_dlsw(site, std::get<DlswSettings>(line.settings));
     case Device::bsc:
       break;
   }

@@ -21,6 +21,9 @@ void read_device_keys(const Value& table, Line& line);
 /// The device and its settings, in words.
 std::string describe_device(const Line& line);
 
+Cluster read_cluster(const Value& table);
+std::string describe_cluster(const Cluster& cluster);
+
 /// Throws Error if it cannot listen.
 std::unique_ptr<scanner::Station> make_station(const Line& line, const scanner::Site& site);
 

@@ -103,6 +103,9 @@ class LineChecker {
       return fmt::format("only an SDLC line can be a duplex pair; give a {} one address",
                          name(line.device));
     }
+    if (config_.remote && config_.remote->line == line.address && type != Type::type2) {
+      return "the remote program loader's line must be on a Type 2 scanner";
+    }
     if (config_.model.family == Family::ibm3704 && type == Type::type2 &&
         owners_.size() > lines_of_3704_type2) {
       return fmt::format("a 3704 with a Type 2 scanner takes at most {} lines",

@@ -28,15 +28,12 @@ class Tidier {
       const char next = rest_.front();
       if (next == '#') {
         take(rest_.find('\n'));
-      } else if (rest_.starts_with(no_break_space)) {
-        take(no_break_space.size());
-        out_ += ' ';
       } else if (next == '"' || next == '\'') {
         out_ += take(string_length());
       } else if (separators.find(next) != std::string_view::npos) {
         punctuation(take(1).front());
       } else {
-        word(take(std::min(rest_.find_first_of(separators), rest_.find(no_break_space))));
+        word(take(rest_.find_first_of(separators)));
       }
     }
     return out_;
@@ -44,7 +41,6 @@ class Tidier {
 
  private:
   static constexpr std::string_view separators = " \t\r\n=,[]{}#";
-  static constexpr std::string_view no_break_space = "\xC2\xA0";
   static constexpr int deepest_nesting = 8;
 
   std::string_view take(std::size_t count) {

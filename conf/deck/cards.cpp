@@ -12,7 +12,6 @@ namespace {
 constexpr std::size_t statement_columns = 71;
 constexpr std::size_t continuation_indent = 15;
 constexpr std::size_t tab_stop = 8;
-constexpr char no_break_space = '\xA0';
 
 struct Card {
   std::string text;  ///< Columns 1 to 71, a byte each.
@@ -25,7 +24,7 @@ Card punch(std::string_view line) {
     if (c == '\t') {
       columns.append(tab_stop - columns.size() % tab_stop, ' ');
     } else {
-      columns += c == no_break_space ? ' ' : c;
+      columns += c;
     }
   }
   columns.resize(statement_columns + 1, ' ');
