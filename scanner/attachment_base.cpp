@@ -78,6 +78,8 @@ bool AttachmentBase::output(u8 address, u32 value) {
   if (!interface) {
     const bool sets_mode = address == reg::lcd_pcf && static_cast<Pcf>(value % 16) == Pcf::set_mode;
     if (sets_mode) notices_.no_line(static_cast<u16>(abar_));
+    // Only a Type 1 is enabled through this register, before any address has been given.
+    if (address == reg::lcd_pcf && !addressed_) notices_.wrong_scanner(0, "1", frame->type);
     return true;
   }
   if (interface->output(address, value)) return true;
@@ -120,6 +122,7 @@ u32 AttachmentBase::read_abar() {
 
 void AttachmentBase::load_abar(std::size_t address) {
   abar_ = address;
+  addressed_ = true;
   if (interfaces_[abar_]) interfaces_[abar_]->select();
 }
 
@@ -174,6 +177,7 @@ void AttachmentBase::reset() {
     frame->checks = 0;
   }
   abar_ = 0;
+  addressed_ = false;
   level1_requests_ = 0;
   update_requests();
 }

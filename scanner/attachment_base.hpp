@@ -54,6 +54,7 @@ class AttachmentBase final : public Hardware {
   std::array<std::unique_ptr<Interface>, address_count> interfaces_;
 
   std::size_t abar_ = 0;
+  bool addressed_ = false;          ///< ABAR has been loaded since the reset.
   Interface* presented_ = nullptr;  ///< The one whose level 2 request is up.
   std::array<Queue, 4> waiting_{};  ///< By priority.
   int waiting_count_ = 0;

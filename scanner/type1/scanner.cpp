@@ -26,7 +26,7 @@ constexpr u16 character_service = bit(0, 4);
 
 namespace out44 {
 constexpr u16 diagnostic_service = bit(1, 0);
-constexpr u16 reset_character_service = bit(1, 1);
+constexpr u16 reset_character_service = bit(1, 4);
 constexpr u16 reset_override = bit(1, 2);
 constexpr u16 reset_remember = bit(1, 3);
 }  // namespace out44

@@ -1,5 +1,7 @@
 // BSC on a Type 3 interface. In NCP mode a buffer holds only text, and byte 1 of register X'4F'
-// orders the framing or reports it. Each step is false when it must wait.
+// orders the framing or reports it. In EP mode the control characters are in the buffer, as on a
+// 2703's channel, but for the end of transparent text. Each step is false when it must wait.
+#include <bit>
 #include <utility>
 
 #include "scanner/type3/icw.hpp"
@@ -23,6 +25,7 @@ constexpr u8 special = 0x80;
 
 namespace ending {
 constexpr u8 field = 0x1E;
+constexpr u8 timeout = 0x00;
 constexpr u8 itb_received = 0x02;
 constexpr u8 enq = 0x06;
 constexpr u8 eot_received = 0x08;
@@ -42,15 +45,19 @@ constexpr u8 itb_mode = 0x08;
 
 constexpr u8 leading_graphics = bit(1, 7);
 constexpr emu::Time syn_interval = 1s;
+constexpr emu::Time receive_timeout = 3s;
+constexpr u8 ascii_parity = bit(1, 0);
+
+u8 with_odd_parity(u8 byte) { return std::popcount(byte) % 2 == 0 ? byte ^ ascii_parity : byte; }
 
 bool opens_text(u8 order) {
   const u8 first = order & start::field;
   return first != start::control && first != start::special;
 }
 
-End ordered_end(u8 order) {
+End ordered_end(u8 order, bool in_text) {
   const u8 last = order & ending::field;
-  if (opens_text(order)) {
+  if (in_text) {
     if (last == ending::itb) return End::itb;
     if ((last & ~ending::itb_mode) == ending::etx) return End::etx;
     return (last & ~ending::itb_mode) == ending::etb ? End::etb : End::enq;
@@ -112,6 +119,7 @@ bool Icw::transmit_bsc() {
   switch (phase_) {
     case Phase::start:
       framer_ = bsc::Framer(code());
+      tracker_ = bsc::Tracker(code(), bsc::Form::unchecked);
       open_bsc();
       return true;
     case Phase::idle:  // After a transparent ITB, until the program gives the next block.
@@ -122,14 +130,17 @@ bool Icw::transmit_bsc() {
       break;
     case Phase::data:
       if (const auto byte = fetch()) {
-        send_bsc_text(*byte);
+        const bool plain_ascii = code() == bsc::Code::ascii && !transparent_;
+        const u8 character = plain_ascii ? with_odd_parity(*byte) : *byte;
+        ep_mode() ? send_ep_mode(character) : send_bsc_text(character);
         return true;
       }
       if (chains()) break;
       close_bsc();
       return true;
     default:
-      if (ordered_end(byte1(status_.value())) == End::itb) {
+      if (transparent_ && ordered_end(byte1(status_.value()), true) == End::itb) {
+        transparent_ = false;
         phase_ = Phase::idle;
         end_message();
       } else {
@@ -143,11 +154,11 @@ bool Icw::transmit_bsc() {
 
 void Icw::open_bsc() {
   const bsc::Alphabet& chars = bsc::alphabet(code());
-  const u8 first = byte1(status_.value()) & start::field;
+  const u8 first = ep_mode() ? start::control : byte1(status_.value()) & start::field;
   phase_ = Phase::data;
   transparent_ = first == start::transparent;
   skip_next_ = false;
-  last_syn_ = frame_.machine.clock().now();
+  last_activity_ = frame_.machine.clock().now();
   if (transparent_) send_bsc(chars.dle);
   if (transparent_ || first == start::text) send_bsc(chars.stx);
   if (first == start::heading) send_bsc(chars.soh);
@@ -163,11 +174,26 @@ void Icw::send_bsc_text(u8 byte) {
       byte == chars.itb && !transparent_ && opens_text(order) && (order & ending::itb_mode) != 0;
 }
 
-void Icw::close_bsc() {
-  if (transparent_) send_bsc(bsc::alphabet(code()).dle);
-  const End end = ordered_end(byte1(status_.value()));
-  for (const u8 byte : bsc::unchecked({.end = end}, code())) send_bsc(byte);
+// The EP's Poll counts on the scanner to stop at ENQ, and to say so.
+void Icw::send_ep_mode(u8 byte) {
+  if (transparent_) return send_bsc_text(byte);
+  send_bsc(byte);
+  const bsc::Tracker::Step step = tracker_.put(byte);
+  transparent_ = step.role == Role::start && tracker_.transparent();
+  if (!step.complete || tracker_.end() == End::itb) return;
+  set_status_byte(tracker_.end() == End::eot ? ending::eot
+                                             : reported_ending(tracker_.end(), false));
   phase_ = Phase::ending;
+}
+
+void Icw::close_bsc() {
+  phase_ = Phase::ending;
+  if (ep_mode() && !transparent_) return outgoing_.push(Symbol::of(bsc::pad));
+  const u8 order = byte1(status_.value());
+  const End end = ordered_end(order, transparent_ || opens_text(order));
+  if (transparent_) send_bsc(bsc::alphabet(code()).dle);
+  for (const u8 byte : bsc::unchecked({.end = end}, code())) send_bsc(byte);
+  tracker_.reset();
 }
 
 void Icw::send_bsc(u8 byte) {
@@ -180,33 +206,43 @@ void Icw::send_bsc(u8 byte) {
 void Icw::send_idle_syn() {
   if (pending) return;
   const emu::Time now = frame_.machine.clock().now();
-  if (now < last_syn_ + syn_interval) {
+  if (now < last_activity_ + syn_interval) {
     line_.flush();
-    return line_.doze(last_syn_ + syn_interval - now);
+    return line_.doze(last_activity_ + syn_interval - now);
   }
   const bsc::Alphabet& chars = bsc::alphabet(code());
-  last_syn_ = now;
-  send_bsc(transparent_ && phase_ == Phase::data ? chars.dle : chars.syn);
+  last_activity_ = now;
+  send_bsc(transparent_ ? chars.dle : chars.syn);
   send_bsc(chars.syn);
 }
 
 bool Icw::receive_bsc() {
   if (!store_queued()) return false;
   if (phase_ == Phase::ending) {
-    end_bsc();
+    const bool has_check = !tracker_.check().empty();
+    if (tracker_.damaged()) status_.set(has_check ? status::data_check : status::idle);
+    end_bsc(reported_ending(tracker_.end(), status_.has(status::ack1_expected)));
     return false;
   }
-  if (!line_.ready() || !line_.has_input()) return false;
-  const Symbol symbol = line_.receive();
-  if (symbol.kind == Symbol::Kind::mark && tracker_.in_message()) {
-    // The transmission stopped short of an ending, and the program's timer will say so.
+  if (!line_.ready()) return false;
+  if (tracker_.in_message() && timed_out()) {
     tracker_.reset();
-    message_begun_ = false;
-    pcf_ = Pcf::hunt_with_dsr;
-    return true;
+    end_bsc(ending::timeout);
+    return false;
   }
-  take_bsc(symbol.byte, tracker_.put(symbol.byte));
+  if (!line_.has_input()) return false;
+  const u8 byte = line_.receive().byte;
+  last_activity_ = frame_.machine.clock().now();
+  take_bsc(byte, tracker_.put(byte));
   return true;
+}
+
+// There is no need to wait for the time-out if the far end has said that it is done.
+bool Icw::timed_out() {
+  if (line_.has_input()) return line_.peek() == Symbol::mark();
+  const emu::Time left = last_activity_ + receive_timeout - frame_.machine.clock().now();
+  if (left > emu::Time{}) line_.doze(left);
+  return left <= emu::Time{};
 }
 
 void Icw::take_bsc(u8 byte, bsc::Tracker::Step step) {
@@ -215,39 +251,46 @@ void Icw::take_bsc(u8 byte, bsc::Tracker::Step step) {
   if (!std::exchange(message_begun_, true)) set_status_byte(0);
   pcf_ = Pcf::receive;
   phase_ = step.complete ? Phase::ending : Phase::data;
-  const bool opened = status_.has(start::field);
-  if (step.role == Role::start && !opened) {
+  const bool opens = step.role == Role::start && !status_.has(start::field);
+  if (opens) {
     status_.set(tracker_.transparent() ? start::transparent
                 : byte == chars.soh    ? start::heading
                                        : start::text);
-    return;
   }
   if (step.role == Role::leading) status_.set(leading_graphics);
-  const bool is_itb = step.role == Role::ending && tracker_.end() == End::itb;
-  if (step.role != Role::leading && step.role != Role::start && step.role != Role::data &&
-      !is_itb) {
-    return;
-  }
+  if (step.role == Role::escape || step.role == Role::check) return;
+  const bool frames = opens || (step.role == Role::ending && tracker_.end() != End::itb);
+  if (frames && !ep_mode()) return;
   // Only transparent text loses the DLE that stands before a character.
-  if (step.escaped && (step.role == Role::start || !tracker_.transparent())) {
-    incoming_.push(Symbol::of(chars.dle));
+  const bool in_transparency = tracker_.transparent() && step.role != Role::start;
+  if (step.escaped && !in_transparency) keep_bsc(chars.dle);
+  if (in_transparency && step.role == Role::data) {
+    incoming_.push(Symbol::of(byte));
+  } else {
+    keep_bsc(byte);
+  }
+}
+
+void Icw::keep_bsc(u8 byte) {
+  if (code() == bsc::Code::ascii) {
+    if (byte != with_odd_parity(byte)) status_.set(status::data_check);
+    byte &= static_cast<u8>(~ascii_parity);
   }
   incoming_.push(Symbol::of(byte));
 }
 
-void Icw::end_bsc() {
-  const End end = tracker_.end();
+void Icw::end_bsc(u8 how) {
   status_.reset(ending::field);
-  status_.set(reported_ending(end, status_.has(status::ack1_expected)));
-  const bool has_check = !tracker_.check().empty();
-  if (tracker_.damaged()) status_.set(has_check ? status::data_check : status::idle);
-  phase_ = end == End::itb ? Phase::data : Phase::start;
-  if (end != End::itb) {
+  status_.set(how);
+  phase_ = Phase::data;
+  if (how != ending::itb_received) {
     pcf_ = Pcf::hunt_with_dsr;
+    phase_ = Phase::start;
     message_begun_ = false;
     status_.reset(status::flush);
   }
-  end_message();
+  // The EP looks at the status only if the service bit is off.
+  end_message(status_.has(status::data_check | status::idle) ? 0 : scf::service);
 }
 
 }  // namespace fep::scanner::type3

@@ -42,6 +42,7 @@ void Icw::move_data() {
 
 void Icw::transmit() {
   if (pcf_ == Pcf::transmit_initial || pcf_ == transmit_initial_new_sync) {
+    if (!programmed_) frame_.lines.notices.wrong_scanner(frame_.index, "2", frame_.type);
     line_.begin_transmission();
     restart();
     pcf_ = pcf_ == Pcf::transmit_initial ? Pcf::transmit : transmit_new_sync;
@@ -105,8 +106,9 @@ std::optional<u8> Icw::fetch() {
 }
 
 bool Icw::chains() {
-  if (control_.has(steal::data_chain)) request_buffer();
-  return buffer_requested_;
+  // A transmission that was started with no buffer waits for one without asking.
+  if (control_.has(steal::data_chain) && control_.has(steal::valid)) request_buffer();
+  return buffer_requested_ || control_.has(steal::data_chain);
 }
 
 // A buffer is asked for only when there is something to put in it, since NCP gives a frame two

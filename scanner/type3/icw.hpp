@@ -84,13 +84,17 @@ class Icw final : public Interface {
   void open_bsc();
   void close_bsc();
   void send_bsc_text(u8 byte);
+  void send_ep_mode(u8 byte);
   void send_bsc(u8 byte);
   void send_idle_syn();
   bool receive_bsc();
   void take_bsc(u8 byte, bsc::Tracker::Step step);
-  void end_bsc();
+  void keep_bsc(u8 byte);
+  bool timed_out();
+  void end_bsc(u8 how);
 
   Phase phase_ = Phase::start;
+  bool programmed_ = false;    ///< A register that only a Type 3 has was written.
   bool turn_ordered_ = false;  ///< The program wrote the state 9/7.
   Latches control_;            ///< The steal bits.
   u8 count_ = 0;
@@ -108,12 +112,12 @@ class Icw final : public Interface {
   u16 last_two_ = 0;  ///< Of a frame, which may turn out to be its FCS.
 
   bsc::Framer framer_;
-  bsc::Tracker tracker_;
+  bsc::Tracker tracker_;  ///< Of what is received, or in EP mode of what is sent.
   Bytes framed_;
   bool transparent_ = false;
   bool skip_next_ = false;
   bool message_begun_ = false;
-  emu::Time last_syn_{};
+  emu::Time last_activity_{};
 };
 
 }  // namespace fep::scanner::type3

@@ -50,9 +50,10 @@ std::optional<u32> Icw::input(u8 address) {
 }
 
 bool Icw::output(u8 address, u32 value) {
+  if (address >= steal_control) programmed_ = true;
   switch (address) {
     case reg::scf_pdf:
-      if ((value & out44_set_pdf) != 0) pdf_ = byte1(value);
+      if ((value & out44_set_pdf) != 0 || is_autocall()) pdf_ = byte1(value);
       write_scf(value);
       break;
     case reg::lcd_pcf:
@@ -119,6 +120,7 @@ void Icw::reset() {
   address_ = 0;
   bcc_ = 0;
   header_.reset();
+  programmed_ = false;
 }
 
 }  // namespace fep::scanner::type3
