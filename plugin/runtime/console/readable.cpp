@@ -1,0 +1,166 @@
+#include "plugin/runtime/console/readable.hpp"
+
+#include <fmt/core.h>
+
+#include "conf/devices.hpp"
+#include "emu/base/crc.hpp"
+#include "emu/base/text.hpp"
+#include "emu/ccu/bits.hpp"
+#include "scanner/station/sdlc/control.hpp"
+
+namespace fep::plugin {
+namespace {
+
+namespace bsc = scanner::bsc;
+using Rows = std::vector<std::string>;
+
+constexpr u8 ascii_bits = 0x7F;
+
+char graphic(char c) { return c >= ' ' && c <= '~' ? c : '.'; }
+
+std::string name(scanner::sdlc::Kind kind) {
+  using enum scanner::sdlc::Kind;
+  const conf::Names<scanner::sdlc::Kind> names{
+      {"I", information}, {"RR", rr},       {"RNR", rnr},      {"REJ", rej}, {"UI", ui},
+      {"DM", dm},         {"SIM/RIM", sim}, {"DISC/RD", disc}, {"UA", ua},   {"SNRM", snrm},
+      {"FRMR", frmr},     {"XID", xid},     {"TEST", test}};
+  const std::string known = conf::name_in(names, kind);
+  return known.empty() ? fmt::format("control {:02X}", static_cast<u8>(kind)) : known;
+}
+
+Rows read_frame(ByteView frame) {
+  constexpr std::size_t header = 2;
+  constexpr std::size_t fcs = 2;
+  if (frame.size() < header + fcs) return {"short frame " + to_hex(frame)};
+  const auto control = scanner::sdlc::Control::parse(frame[1]);
+  std::string text = fmt::format("{:02X} {}", frame[0], name(control.kind));
+  if (control.kind == scanner::sdlc::Kind::information) text += fmt::format(" Ns={}", control.sent);
+  if (control.numbered()) text += fmt::format(" Nr={}", control.received);
+  if (control.poll_final) text += " P/F";
+  if (!fcs_is_good(frame)) text += " (bad FCS)";
+  Rows rows{text};
+  add_data_rows(rows, frame.subspan(header, frame.size() - header - fcs));
+  return rows;
+}
+
+bsc::Code code_of(const conf::Line& line) {
+  const auto* raw = std::get_if<scanner::RawBscSettings>(&line.settings);
+  return raw ? raw->code : bsc::Code::ebcdic;
+}
+
+}  // namespace
+
+Rows hex_rows(ByteView bytes, u32 first_address, bsc::Code code) {
+  constexpr std::size_t width = 16;
+  constexpr std::size_t group = 4;
+  Rows rows;
+  for (std::size_t at = 0; at < bytes.size(); at += width) {
+    std::string digits;
+    std::string text;
+    for (const u8 byte : bytes.subspan(at, std::min(width, bytes.size() - at))) {
+      digits += fmt::format("{}{:02X}", text.size() % group == 0 ? " " : "", byte);
+      text += graphic(code == bsc::Code::ebcdic ? from_ebcdic(byte) : char(byte & ascii_bits));
+    }
+    rows.push_back(fmt::format("{:05X} {:<36}  {}", first_address + at, digits, text));
+  }
+  return rows;
+}
+
+void add_data_rows(Rows& rows, ByteView data, bsc::Code code) {
+  for (const std::string& row : hex_rows(data, 0, code)) rows.push_back("  " + row);
+}
+
+std::string describe_state(const emu::Ccu& ccu) {
+  using enum emu::Ccu::State;
+  const int level = ccu.level();
+  const std::string place =
+      level == 0 ? "in the wait state"
+                 : fmt::format("in level {} at {:05X}", level, ccu.reg(8 * emu::group_of(level)));
+  switch (ccu.state()) {
+    case running:
+      return ccu.lights().load ? "being loaded, or waiting to be" : "running, now " + place;
+    case program_stop:
+      return "stopped " + place;
+    case hard_stop:
+      return "hard-stopped " + place;
+    case reset:
+      return "reset";
+    case powered_off:
+      break;
+  }
+  return "powered off";
+}
+
+conf::Names<emu::Switches::Function> function_names() {
+  using enum emu::Switches::Function;
+  return {{"status", status},
+          {"tar", tar_and_op},
+          {"storage", storage_address},
+          {"register", register_address},
+          {"1", f1},
+          {"2", f2},
+          {"3", f3},
+          {"4", f4},
+          {"5", f5},
+          {"6", f6}};
+}
+
+std::string describe_socket(const conf::Controller& controller, const conf::Line& line) {
+  if (const auto endpoint = controller.listening(line.address)) return endpoint->text();
+  return line.connect ? "to " + line.connect->text() : "-";
+}
+
+std::string describe(const scanner::Leads& leads) {
+  std::string text;
+  for (const auto& [lead, on] : conf::Names<bool>{{"DTR", leads.dtr},
+                                                  {"RTS", leads.rts},
+                                                  {"DSR", leads.dsr},
+                                                  {"CTS", leads.cts},
+                                                  {"CD", leads.carrier},
+                                                  {"RI", leads.ring}}) {
+    if (on) text += (text.empty() ? "" : " ") + lead;
+  }
+  return text;
+}
+
+LineReader::LineReader(const conf::Line& line)
+    : line_(line),
+      protocol_(protocol_of(line.device)),
+      code_(code_of(line)),
+      parsers_{bsc::Parser(code_), bsc::Parser(code_)} {}
+
+Rows LineReader::read(scanner::Direction direction, ByteView bytes) {
+  const auto side = static_cast<std::size_t>(direction);
+  if (protocol_ == scanner::Protocol::sdlc) return read_frame(bytes);
+  if (protocol_ == scanner::Protocol::bsc) return read_bsc(parsers_[side], bytes);
+  if (bytes.empty()) return {"break"};
+  return {fmt::format("\"{}\" {}", printable(read_characters(bytes, upper_case_[side])),
+                      to_hex(bytes))};
+}
+
+Rows LineReader::read_bsc(bsc::Parser& parser, ByteView bytes) const {
+  Rows rows;
+  for (const bsc::Message& message : parser.feed(bytes)) {
+    std::string text;
+    if (!message.leading.empty()) text += to_hex(message.leading) + ' ';
+    if (message.heading) text += "SOH " + to_hex(*message.heading) + ' ';
+    if (message.text) {
+      text +=
+          fmt::format("{}STX ({} bytes) ", message.transparent ? "DLE " : "", message.text->size());
+    }
+    rows.push_back(text + std::string(name(message.end)) + (message.damaged ? " (bad check)" : ""));
+    if (message.text) add_data_rows(rows, *message.text, code_);
+  }
+  return rows;
+}
+
+std::string LineReader::read_characters(ByteView bytes, bool& upper_case) const {
+  if (const auto* selectric = std::get_if<scanner::Ibm2741Settings>(&line_.settings)) {
+    return read_2741(bytes, selectric->code, upper_case);
+  }
+  std::string text;
+  for (const u8 byte : bytes) text += static_cast<char>(byte & ascii_bits);
+  return text;
+}
+
+}  // namespace fep::plugin
