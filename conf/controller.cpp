@@ -35,6 +35,7 @@ Controller::Controller(Config config, net::Network& network, emu::Log log, const
     : config_(std::move(config)),
       program_(config_.program.empty() ? std::nullopt : std::optional(held_program(config_))),
       machine_(config_.model, std::move(log)),
+      missing_adapters_(machine_, config_),
       adapters_(machine_, config_.adapters),
       scanners_(machine_, config_.scanners) {
   for (const Line& line : config_.lines) {

@@ -7,6 +7,7 @@
 
 #include "channel/adapters.hpp"
 #include "conf/config.hpp"
+#include "conf/missing_adapters.hpp"
 #include "emu/machine.hpp"
 #include "emu/remote_loader.hpp"
 #include "scanner/scanners.hpp"
@@ -70,6 +71,7 @@ class Controller {
   const std::optional<emu::Program> program_;
   emu::Machine machine_;
   std::map<u16, std::unique_ptr<LineNetwork>> networks_;
+  MissingAdapters missing_adapters_;
   channel::Adapters adapters_;
   scanner::Scanners scanners_;
   std::vector<std::unique_ptr<scanner::DlswCluster>> clusters_;
