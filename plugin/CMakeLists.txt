@@ -1,4 +1,5 @@
 fep_library(fep_runtime SOURCES runtime/*.cpp runtime/*/*.cpp LINK fep_conf Threads::Threads)
+include(runtime/panel/page.cmake)
 
 # What any Hercules device type of ours needs: the entry points and the knowledge of each build.
 # It has no link-time reference to Hercules, and stays mapped because threads may outlast rmmod.

@@ -9,6 +9,7 @@
 #include "plugin/hercules/device_type.hpp"
 #include "plugin/hercules/statement.hpp"
 #include "plugin/hercules/unit.hpp"
+#include "plugin/runtime/console/console.hpp"
 
 namespace fep::plugin::hercules {
 namespace {
@@ -145,9 +146,9 @@ void Module::attach(Handle device, const Block& block, const std::vector<std::st
   runtime->call([&] { port = &runtime->controller().port(where); });
   refuse_if_taken(*port);
 
-  const conf::Adapter& adapter =
+  const channel::AdapterSpec& adapter =
       runtime->controller().config().adapters.at(static_cast<std::size_t>(where.adapter - 1));
-  const bool emulation = adapter.emulation && adapter.emulation->holds(*where.address);
+  const bool emulation = adapter.emulates(*where.address);
   const std::string description =
       fmt::format("{}, adapter {} (Type {}) side {}, {} subchannel", printable(name_of(statement)),
                   where.adapter, adapter.type, where.side, emulation ? "emulation" : "native");
@@ -227,7 +228,9 @@ bool Module::command(const std::vector<std::string>& words) {
   try {
     std::span<const std::string> rest = std::span(words).subspan(1);
     const std::shared_ptr<Runtime> runtime = addressed_controller(rest);
-    throw Error("there are no operator commands yet");
+    std::vector<std::string> answer;
+    runtime->call([&] { answer = runtime->console().execute(rest); });
+    for (const std::string& line : answer) print(line);
   } catch (const Error& error) {
     emu::Log(print).error(message::command_refused, error.what());
   }

@@ -9,6 +9,9 @@
 #include <thread>
 #include <utility>
 
+#include "conf/describe.hpp"
+#include "plugin/runtime/console/console.hpp"
+#include "plugin/runtime/panel/panel.hpp"
 #include "scanner/net/event_loop.hpp"
 
 namespace fep::plugin {
@@ -18,17 +21,33 @@ using namespace std::chrono_literals;
 
 namespace message {
 constexpr int fault = 1;
-}
+constexpr int listening = 2;
+}  // namespace message
 
 // A thread that is later than this has been suspended, not just kept waiting.
 constexpr emu::Time longest_delay = 250ms;
 constexpr emu::Time longest_sleep = 1h;
 constexpr int most_fault_messages = 20;
+constexpr int most_lines_announced = 16;
 
 std::atomic<Runtime*> stopped_by_signals = nullptr;
 
 void on_signal(int /*number*/) {
   if (Runtime* runtime = stopped_by_signals) runtime->stop();
+}
+
+void announce_lines(conf::Controller& controller) {
+  const emu::Log& log = controller.machine().log();
+  int count = 0;
+  for (const conf::Line& line : controller.config().lines) {
+    const std::optional<conf::Endpoint> where = controller.listening(line.address);
+    if (!where || ++count > most_lines_announced) continue;
+    log.info(message::listening,
+             fmt::format("line {} listens on {}", conf::describe_address(line), where->text()));
+  }
+  if (count > most_lines_announced) {
+    log.info(message::listening, fmt::format("and so do {} more", count - most_lines_announced));
+  }
 }
 
 }  // namespace
@@ -39,9 +58,12 @@ Job spawn_thread(Job job) {
 
 Runtime::Runtime(conf::Config config, emu::Log log)
     : loop_(std::make_unique<scanner::net::EventLoop>()),
-      controller_(std::move(config), *loop_, std::move(log)) {
+      controller_(std::move(config), *loop_, std::move(log)),
+      console_(std::make_unique<Console>(controller_)) {
+  if (controller_.config().panel) panel_ = std::make_unique<Panel>(controller_, *loop_);
   // A timer that a handler starts must count from now, not from when the thread went to sleep.
   loop_->set_on_wake([this] { run_machine(); });
+  announce_lines(controller_);
 }
 
 Runtime::~Runtime() {

@@ -20,6 +20,9 @@ class EventLoop;
 
 namespace fep::plugin {
 
+class Console;
+class Panel;
+
 using Job = std::function<void()>;
 /// Runs a job on a new thread, and returns a job that waits for the end of that thread.
 using Spawn = std::function<Job(Job)>;
@@ -37,6 +40,9 @@ class Runtime {
   // For the controller's thread, and for any one thread while none runs the controller.
   conf::Controller& controller() { return controller_; }
   scanner::net::EventLoop& loop() { return *loop_; }
+  Console& console() { return *console_; }
+  /// Null unless the configuration has one.
+  const Panel* panel() const { return panel_.get(); }
 
   /// Runs on the calling thread until stop(). An exception inside is logged, and it carries on.
   void run();
@@ -69,6 +75,8 @@ class Runtime {
 
   std::unique_ptr<scanner::net::EventLoop> loop_;
   conf::Controller controller_;
+  std::unique_ptr<Console> console_;
+  std::unique_ptr<Panel> panel_;
   emu::Time now_{};
   emu::Time planned_sleep_{};
   Steady::time_point clock_read_ = Steady::now();

@@ -14,6 +14,7 @@
 
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <fstream>
 #include <set>
 #include <sstream>
@@ -215,7 +216,9 @@ Process::Usage Process::usage(std::string_view thread_name) const {
     long nanoseconds = 0;
     std::getline(std::ifstream(thread / "comm"), name);
     std::ifstream(thread / "schedstat") >> nanoseconds;
-    if (name.starts_with(thread_name)) usage.cpu += std::chrono::nanoseconds(nanoseconds);
+    if (!name.starts_with(thread_name)) continue;
+    ++usage.named_threads;
+    usage.cpu += std::chrono::nanoseconds(nanoseconds);
   }
   usage.descriptors = static_cast<int>(std::distance(fs::directory_iterator(root / "fd"), {}));
   long pages = 0;
@@ -237,6 +240,27 @@ int free_port() {
     close(probe);
     if (given.insert(ntohs(address.sin_port)).second) return ntohs(address.sin_port);
   }
+}
+
+std::vector<std::string> listeners(int port) {
+  std::vector<std::string> found;
+  for (const char* table : {"/proc/net/tcp", "/proc/net/tcp6"}) {
+    if (!fs::exists(table)) continue;
+    std::istringstream rows(read_file(table));
+    for (std::string row; std::getline(rows, row);) {
+      std::string slot, local, remote, state;
+      std::istringstream(row) >> slot >> local >> remote >> state;
+      if (state == "0A" && local.ends_with(fmt::format(":{:04X}", port))) {
+        found.push_back(local.substr(0, local.find(':')));
+      }
+    }
+  }
+  return found;
+}
+
+long from_environment(const char* name, long otherwise) {
+  const char* value = std::getenv(name);
+  return value && *value ? std::stol(value) : otherwise;
 }
 
 std::string read_file(const fs::path& path) {

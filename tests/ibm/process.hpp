@@ -27,6 +27,7 @@ class Process {
     std::chrono::nanoseconds cpu{};  ///< Of the threads that still live.
     long resident_kb = 0;
     int threads = 0;
+    int named_threads = 0;
     int descriptors = 0;
   };
 
@@ -63,7 +64,7 @@ class Process {
   /// The exit status, or 128 plus the signal that ended it. Throws if it does not end.
   int wait(Patience patience = generous);
   int id() const { return id_; }
-  /// Processor time counts only threads whose name starts with `thread_name`.
+  /// `cpu` and `named_threads` count the threads whose name starts with `thread_name`.
   Usage usage(std::string_view thread_name = {}) const;
 
  private:
@@ -86,6 +87,12 @@ class Process {
 
 /// A TCP port on 127.0.0.1 that nothing uses at present, and that this process has not had before.
 int free_port();
+
+/// The addresses on which anything listens at this port, in Linux's hex: 127.0.0.1 is 0100007F.
+std::vector<std::string> listeners(int port);
+
+/// The size of a test that is short unless the user asks for more.
+long from_environment(const char* name, long otherwise);
 
 std::string read_file(const std::filesystem::path& path);
 

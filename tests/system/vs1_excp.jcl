@@ -1,0 +1,63 @@
+//EXCP     JOB
+//ASM      EXEC PGM=IFOX00,PARM='NODECK,OBJECT,NOXREF'
+//SYSPRINT DD SYSOUT=A
+//SYSLIB   DD DSN=SYS1.MACLIB,DISP=SHR
+//SYSUT1   DD UNIT=SYSDA,SPACE=(CYL,(2,1))
+//SYSUT2   DD UNIT=SYSDA,SPACE=(CYL,(2,1))
+//SYSUT3   DD UNIT=SYSDA,SPACE=(CYL,(2,1))
+//SYSGO    DD DSN=&&OBJECT,UNIT=SYSDA,SPACE=(TRK,(5,5)),DISP=(,PASS)
+//SYSIN    DD *
+* ANSWERS A TELETYPE ON A 2703 LINE: IT PROMPTS, READS A LINE, AND
+* WRITES IT BACK. THE RETURN CODE IS 8 IF A CHANNEL PROGRAM FAILS.
+         PRINT NOGEN
+TTY      CSECT
+         STM   14,12,12(13)
+         BALR  12,0
+         USING *,12
+         LR    11,13
+         LA    13,SAVE
+         OPEN  (LINE)
+         LA    2,CALL
+         BAL   10,RUN
+         LA    2,ASK
+         BAL   10,RUN
+         LA    3,L'TEXT
+         SH    3,IOBCSW+6
+         STH   3,ECHO+6
+         LA    2,ANSWER
+         BAL   10,RUN
+         SR    4,4
+FINISH   CLOSE (LINE)
+         LR    13,11
+         LR    15,4
+         RETURN (14,12),RC=(15)
+RUN      ST    2,IOBSTART
+         XC    ECB,ECB
+         EXCP  IOB
+         WAIT  ECB=ECB
+         CLI   ECB,X'7F'
+         BER   10
+         LA    4,8
+         B     FINISH
+CALL     CCW   X'2F',TEXT,X'60',1           DISABLE
+         CCW   X'27',TEXT,X'20',1           ENABLE
+ASK      CCW   X'01',PROMPT,X'60',L'PROMPT  WRITE
+         CCW   X'0A',TEXT,X'20',L'TEXT      INHIBIT
+ANSWER   CCW   X'01',GOT,X'60',L'GOT
+ECHO     CCW   X'01',TEXT,X'60',0
+         CCW   X'2F',TEXT,X'20',1
+SAVE     DS    18F
+ECB      DC    F'0'
+IOB      DC    X'42000000',A(ECB)
+IOBCSW   DC    2F'0'
+IOBSTART DC    A(0),A(LINE),4F'0'
+* ASCII WITH EVEN PARITY AND ITS BITS REVERSED.
+PROMPT   DC    X'A31BC30AFC05'              EXCP?
+GOT      DC    X'E2F32B05'                  GOT
+TEXT     DS    CL80
+LINE     DCB   DDNAME=LINE,MACRF=E,DSORG=PS
+         END
+//GO       EXEC PGM=LOADER
+//SYSLOUT  DD SYSOUT=A
+//SYSLIN   DD DSN=&&OBJECT,DISP=(OLD,DELETE)
+//LINE     DD UNIT=020
