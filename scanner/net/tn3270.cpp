@@ -84,6 +84,7 @@ Tn3270::Tn3270(std::unique_ptr<Connection> connection, std::set<Function> functi
     telnet_.allow(side, Option::suppress_go_ahead);
   }
   telnet_.allow(Side::theirs, Option::terminal_type);
+  telnet_.allow(Side::ours, Option::tn3270e);
   telnet_.request(Side::theirs, Option::tn3270e);
 }
 
@@ -133,16 +134,21 @@ void Tn3270::received(ByteView bytes) {
 
 void Tn3270::command(Telnet::Command command) {
   using enum Telnet::Command;
-  if (command == end_of_record) return take_record(std::exchange(record_, {}));
+  if (command == end_of_record) take_record(std::exchange(record_, {}));
   if (!user_) return;
-  if (command == break_key || command == interrupt_process) return user_->attention();
-  if (command == abort_output) user_->system_request();
+  if (command == break_key || command == interrupt_process) attention_ = true;
+  if (command == abort_output && has(Function::system_request)) system_request_ = true;
+  // A key in the middle of a record counts as pressed after it.
+  if (!record_.empty()) return;
+  if (std::exchange(attention_, false)) user_->attention();
+  if (std::exchange(system_request_, false) && user_) user_->system_request();
 }
 
 void Tn3270::option_changed(const Telnet::Event& event) {
   const bool on = event.kind == Kind::enabled;
   switch (event.option) {
     case Option::tn3270e:
+      if (event.side == Side::ours) break;
       if (on && state_ == State::offered) {
         state_ = State::device_type;
         telnet_.send_subnegotiation(Option::tn3270e, std::array{word::send, word::device_type});

@@ -127,6 +127,8 @@ class Tn3270 {
   bool enhanced_ = false;
   int attempts_ = 0;
   Bytes record_;
+  bool attention_ = false;
+  bool system_request_ = false;
   u16 number_ = 0;
   Image image_ = Image::none;
   bool screen_written_ = false;  ///< 3270 data has been sent since the last text.

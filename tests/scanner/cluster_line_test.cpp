@@ -72,7 +72,7 @@ struct BscBench : StationBench {
 TEST_CASE("a secondary answers only polls to its own address that are undamaged") {
   ClusterBench bench;
   CHECK(bench.frame("C111") == Hex{"C11F"});
-  CHECK(bench.frame("C153") == Hex{"C11F"});
+  CHECK(bench.frame("C153") == Hex{"C173"});
   CHECK(bench.frame("C293").empty());
   CHECK(bench.frame("C1F3 0102") == Hex{"C1F30102"});
   bench.station->receive(from_hex("C193 277B"));
@@ -217,13 +217,16 @@ TEST_CASE("a printer is associated with a display of its own cluster") {
   CHECK(bench.connect({.type = "IBM-3287-1", .name = "C105", .associate = true}).refusal() == 2);
   CHECK(bench.connect({.type = "IBM-3287-1"}).name() == "C105");
   CHECK(bench.connect({.type = "IBM-3287-1"}).refusal() == 1);
+  CHECK(
+      ClusterBench().connect({.type = "IBM-3287-1", .name = "C102", .associate = true}).refusal() ==
+      7);
 }
 
 TEST_CASE("TN3270E is negotiated byte for byte as in RFC 2355") {
   ClusterBench bench;
   Peer peer(bench.network, bench.port);
   CHECK(talk(bench, peer, "") == "FFFD28");
-  CHECK(talk(bench, peer, "FFFB28") == "FFFA280802FFF0");
+  CHECK(talk(bench, peer, "FFFD28 FFFB28") == "FFFB28FFFA280802FFF0");
   CHECK(talk(bench, peer, "FFFA280207" + ascii("VT100") + "FFF0") == "FFFA2802060504FFF0");
   CHECK(talk(bench, peer, "FFFA280207" + ascii("IBM-3278-2") + "FFF0") ==
         "FFFA280204" + ascii("IBM-3278-2") + "01" + ascii("C102") + "FFF0");
@@ -324,6 +327,18 @@ TEST_CASE("a 3271 acknowledges writes in turn, and takes a damaged block only on
   bench.select();
   CHECK(bench.say("02 27F3 03") == "37");
   CHECK(bench.poll() == "016CD9024040406003");
+}
+
+TEST_CASE("a write that a TN3270E client finds wrong becomes a 3271's operation check") {
+  BscBench bench;
+  Client3270 client(bench.network.call(bench.port));
+  bench.take_arrival();
+  bench.select();
+  bench.say("02 27F5C3 11 03");
+  CHECK(client.records.back().response_flag == 1);
+  client.respond(client.records.back().number, 2);
+  bench.run();
+  CHECK(bench.poll() == "016CD902404040C103");
 }
 
 TEST_CASE("a 3271 sends input in blocks, and keeps it until the last is acknowledged") {

@@ -43,6 +43,13 @@ TEST_CASE("ACTPU and ACTLU are answered as a real cluster answered them") {
   CHECK(bench.control("A0") == "EF900080050000A0");
 }
 
+TEST_CASE("a cluster's terminals may start at any local address") {
+  ClusterBench bench({.terminals = 2, .first_address = 8});
+  bench.activate({8, 9});
+  CHECK(bench.connect().name() == "C108");
+  CHECK(bench.control("0D0101", 2, 0) == "EF9000800400000D");
+}
+
 TEST_CASE("a client is told that its LU is not active, and a BIND needs a client") {
   ClusterBench bench;
   Client3270& client = bench.connect(either_telnet());
@@ -368,6 +375,29 @@ TEST_CASE("the client's TN3270E responses become the LU's, in order") {
   CHECK(bench.collect().at(0) == hex({"2C00 0102 0005 879000 08310000"})[0]);
 }
 
+TEST_CASE(
+    "the client is sent the BIND image as it came, once SDT has followed, and the UNBIND's type") {
+  ClusterBench bench;
+  bench.activate();
+  Client3270& client = bench.connect();
+  client.records.clear();
+  bench.control(ClusterBench::tso_bind);
+  CHECK(client.records.empty());
+  for (const char* request : {"A0", "A1", "A0", "3202"}) bench.control(request);
+  REQUIRE(client.records.size() == 2);
+  CHECK(client.records[0].type == Record::bind);
+  CHECK(client.records[0].bytes == from_hex(ClusterBench::tso_bind));
+  CHECK(client.records[1].type == Record::unbind);
+  CHECK(client.records[1].bytes == Bytes{2});
+}
+
+TEST_CASE("ATTN inside a record follows it, and SYSREQ counts only if it was agreed") {
+  ClusterBench bench;
+  Client3270& client = bench.log_on({.functions = {0, 2}});
+  client.send_raw(from_hex("FFF5 0000000000 FFF4 6C FFEF"));
+  CHECK(bench.collect() == hex({"2C00 0102 0001 0390A0 6C", "2D00 0102 0001 4B8000 C9 00010000"}));
+}
+
 TEST_CASE("a query passes to an extended client, and a plain 3278 refuses it") {
   ClusterBench bench;
   const std::string query = to_lu + "0380A0 F3 0005 01 FF 02";
@@ -423,10 +453,12 @@ TEST_CASE("a printer answers a chain only once it has taken it, and a bracket is
   REQUIRE(printer.records.size() == (scs ? 3 : 2));
   CHECK(printer.records[0].type == (scs ? Record::scs : Record::data));
   CHECK(printer.records.back().type == Record::end_of_job);
-  printer.respond(printer.records[scs ? 1 : 0].number, 1);
-  CHECK(bench.collect() == hex({negative("0802")}));
+  const auto [fault, sense, status] =
+      GENERATE(table<u8, std::string, std::string>({{1, "0802", "0001"}, {3, "0831", "082B"}}));
+  printer.respond(printer.records[scs ? 1 : 0].number, fault);
+  CHECK(bench.collect() == hex({negative(sense)}));
   printer.send(Record{.type = Record::request});
-  CHECK(bench.collect() == hex({"2C00 0102 0001 4B8000 04 00010000"}));
+  CHECK(bench.collect() == hex({"2C00 0102 0001 4B8000 04" + status + "0000"}));
 }
 
 TEST_CASE("a stalled client holds up no other LU, and all that was not refused reaches it") {

@@ -15,6 +15,7 @@ namespace {
 
 constexpr std::size_t max_name = 8;
 constexpr auto max_poll_hold = std::chrono::milliseconds(2000);
+constexpr int max_local_address = 255;
 constexpr u32 max_idblk = 0xFFF;
 constexpr u32 max_idnum = 0xFFFFF;
 
@@ -77,10 +78,13 @@ void check_3274(const ClusterSettings& settings) {
       throw Error(fmt::format("stations: {:02X} is not an SDLC address from 01 to FE", station));
     }
   }
+  if (settings.first_address < 1 || settings.first_address > max_local_address) {
+    throw Error(fmt::format("first_address: it must be from 1 to {}", max_local_address));
+  }
   if (settings.idblk > max_idblk) throw Error("idblk: it must be from 000 to FFF");
   if (settings.idnum > max_idnum) throw Error("idnum: it must be from 00000 to FFFFF");
-  check_cluster(settings.or_station(ClusterSettings::standard_3274),
-                ClusterSettings::first_3274_address, ClusterSettings::max_3274_terminals);
+  check_cluster(settings.or_station(ClusterSettings::standard_3274), settings.first_address,
+                max_local_address + 1 - settings.first_address);
 }
 
 void check_3271(const ClusterSettings& settings) {

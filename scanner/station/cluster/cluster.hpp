@@ -24,7 +24,7 @@ struct ClusterSettings {
 
   /// SDLC addresses, or BSC polling addresses. With none: C1 on a 3274, 40 on a 3271.
   std::vector<u8> stations{};
-  /// Of each cluster. A 3274's have local addresses (LOCADDR) from 2, a 3271's numbers from 0.
+  /// Of each cluster. A 3274's have local addresses from first_address, a 3271's numbers from 0.
   int terminals = 4;
   /// The addresses or numbers, among those, that are printers on each cluster.
   std::vector<int> printers{};
@@ -34,6 +34,7 @@ struct ClusterSettings {
   emu::Time poll_hold = PollHold::standard;
 
   // The 3274 only.
+  int first_address = first_3274_address;  ///< The LOCADDR of the first terminal.
   Uss uss = Uss::automatic;
   u16 idblk = 0x017;
   u32 idnum = 0x00017;  ///< Of the first cluster; the others count on from it.

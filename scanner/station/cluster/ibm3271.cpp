@@ -24,6 +24,7 @@ namespace status {
 constexpr int device_end = 0x02 << 6;
 constexpr int command_reject = 0x20;
 constexpr int intervention_required = 0x10;
+constexpr int operation_check = 0x01;
 }  // namespace status
 
 constexpr int selection_offset = 32;  ///< From a unit's polling address to its selection address.
@@ -76,7 +77,7 @@ class Device final : public Terminal {
       client()->send_data(blank_screen(false));
     }
     const bool prints = identity().printer && has_wcc(stream, wcc::start_printer);
-    client()->send_data(stream, prints ? net::Tn3270::Ask::always : net::Tn3270::Ask::nothing);
+    client()->send_data(stream, prints ? net::Tn3270::Ask::always : net::Tn3270::Ask::errors);
     if (reads) forget_input();  // The reply will hold it again.
     if (!prints) return reads ? Outcome::reading : Outcome::done;
     owes_end_ = true;
@@ -105,9 +106,13 @@ class Device final : public Terminal {
   }
 
   void response(u16 /*number*/, std::optional<net::Tn3270::Fault> fault) override {
-    if (!std::exchange(awaits_response_, false)) return;
-    if (fault) status_ |= status::intervention_required;
-    drained();
+    using enum net::Tn3270::Fault;
+    if (fault) {
+      report(fault == command_reject    ? status::command_reject
+             : fault == operation_check ? status::operation_check
+                                        : status::intervention_required);
+    }
+    if (std::exchange(awaits_response_, false)) drained();
   }
 
   void fault_cleared() override { report(status::device_end); }

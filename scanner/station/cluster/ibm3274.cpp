@@ -33,8 +33,7 @@ class PhysicalUnit final : sdlc::Secondary::User, LogicalUnit::Path {
       : link_(line, settings.stations[index], *this),
         id_(u32{settings.idblk} << idnum_bits |
             (settings.idnum + static_cast<u32>(index)) % (1U << idnum_bits)) {
-    for (auto& identity :
-         Terminal::identities(settings, index, ClusterSettings::first_3274_address)) {
+    for (auto& identity : Terminal::identities(settings, index, settings.first_address)) {
       units_.emplace_back(std::move(identity), settings.uss, static_cast<Path&>(*this), site);
     }
   }
@@ -88,7 +87,8 @@ class PhysicalUnit final : sdlc::Secondary::User, LogicalUnit::Path {
 
   void route(const Piu& piu) {
     if (piu.destination == 0) return take_own(piu);
-    const std::size_t index = std::size_t{piu.destination} - ClusterSettings::first_3274_address;
+    const auto index =
+        static_cast<std::size_t>(piu.destination - units_.front().identity().address);
     if (index >= units_.size()) return refuse(piu, sense::unknown_destination);
     if (!active_) return refuse(piu, sense::pu_not_active);
     units_[index].receive(piu);

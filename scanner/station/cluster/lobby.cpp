@@ -181,7 +181,7 @@ std::variant<Terminal*, Lobby::Refusal> Lobby::find(const Tn3270::Device& device
   }
   if (best) return best;
   if (exists) return Refusal{device_in_use, fmt::format("every {} is in use", kind)};
-  return Refusal{station ? invalid_associate : invalid_device_type,
+  return Refusal{station ? unsupported_request : invalid_device_type,
                  fmt::format("there is no {} here; see `printers` in the configuration", kind)};
 }
 

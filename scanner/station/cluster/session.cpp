@@ -78,8 +78,14 @@ Session::Session(const Piu& request, Bind bind, Tn3270& client, Send send)
       partner_(request.origin),
       client_(&client),
       send_(std::move(send)),
-      now_{.started = !bind_.needs_start} {
-  client.send_bind(request.ru);
+      image_(request.ru) {
+  if (!bind_.needs_start) start();
+}
+
+/// The client hears of the session only once data can flow.
+void Session::start() {
+  now_.started = true;
+  if (client_ && !image_.empty()) client_->send_bind(std::exchange(image_, {}));
 }
 
 void Session::receive(const Piu& piu) {
@@ -106,7 +112,7 @@ void Session::receive(const Piu& piu) {
 void Session::session_control(const Piu& request) {
   switch (request.code()) {
     case request::sdt:
-      now_.started = true;
+      start();
       return answer(request);
     case request::clear:
       now_ = {.started = !bind_.needs_start};
@@ -170,7 +176,7 @@ void Session::function_data(const Piu& request) {
   } else if (suspended_ || now_.owed.size() >= max_owed ||
              (request.wants_negative() && client_->backlog() > Terminal::max_unsent)) {
     problem = sense::lu_busy;
-    now_.refused_busy = true;
+    now_.status_owed = component_available;
   } else if (first) {
     problem = begin_chain(request);
   }
@@ -274,9 +280,8 @@ void Session::settle() {
     if (owed.wait == Owed::Wait::client_read && !taken) return;
     send_(owed.sense != 0 ? owed.request.negative(owed.sense) : owed.request.positive());
   }
-  if (taken && !suspended_ && std::exchange(now_.refused_busy, false)) {
-    send_status(component_available);
-  }
+  if (taken && !suspended_ && now_.status_owed != 0)
+    send_status(std::exchange(now_.status_owed, 0));
 }
 
 void Session::take_response(const Piu& response) {
@@ -307,20 +312,25 @@ void Session::response(u16 number, std::optional<Tn3270::Fault> fault) {
     answer(failed->request, sense_of(*fault));
     now_.unconfirmed.erase(failed);
   }
-  if (fault) now_.reply_due = false;
+  if (fault) {
+    now_.reply_due = false;
+    was_disconnected_ = fault == Tn3270::Fault::disconnected;
+  }
   settle();
   send_waiting();
 }
 
 void Session::client_ready(bool fault_cleared) {
-  if (fault_cleared) now_.refused_busy = true;
+  if (fault_cleared) {
+    now_.status_owed = was_disconnected_ ? sense::presentation_space_lost : component_available;
+  }
   settle();
 }
 
 void Session::abandon() {
   client_ = nullptr;
   now_.waiting.clear();
-  now_.refused_busy = false;
+  now_.status_owed = 0;
   for (Owed& owed : now_.owed) {
     if (std::exchange(owed.wait, Owed::Wait::nothing) != Owed::Wait::nothing) {
       owed.sense = sense::component_disconnected;
@@ -333,8 +343,8 @@ void Session::set_suspended(bool suspended) {
   suspended_ = suspended;
   if (suspended) return;
   client_->send_data(ds3270::blank_screen(true));
-  now_.refused_busy = false;
-  send_status(sense::presentation_space_lost);
+  now_.status_owed = sense::presentation_space_lost;
+  settle();
   send_waiting();
 }
 

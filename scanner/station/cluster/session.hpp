@@ -73,7 +73,7 @@ class Session {
     u16 sequence = 0;
     bool reply_due = false;  ///< The client's next record answers a read command.
     bool signalling = false;
-    bool refused_busy = false;
+    sna::Sense status_owed = 0;  ///< The LUSTAT that is due once the client can take output.
     std::deque<Owed> owed{};
     std::deque<Owed> unconfirmed{};  ///< Recent chains that are answered only if they fail.
     std::optional<sna::Piu> pacing_response{};
@@ -83,6 +83,7 @@ class Session {
     bool window_granted = true;
   };
 
+  void start();
   void session_control(const sna::Piu& request);
   void flow_control(const sna::Piu& request);
   void function_data(const sna::Piu& request);
@@ -110,10 +111,12 @@ class Session {
   u16 partner_;
   net::Tn3270* client_;
   Send send_;
+  Bytes image_;  ///< The BIND, until the client has been sent it.
   Traffic now_;
   std::size_t waiting_bytes_ = 0;
   u16 expedited_sequence_ = 0;
   bool suspended_ = false;
+  bool was_disconnected_ = false;  ///< The last fault that the client reported.
   bool keyboard_locked_ = false;
   bool foreign_screen_ = true;  ///< What the client shows is not the application's.
 };

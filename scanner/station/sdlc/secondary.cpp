@@ -116,7 +116,7 @@ bool Secondary::take_unnumbered(Control control, ByteView field) {
       return contact != User::Contact::ignore;
     }
     case Kind::disc:
-      if (!up()) return true;
+      // UA even if already disconnected: NCP takes DM here for a failure of the station.
       change_mode(Mode::disconnected);
       reply_ = Kind::ua;
       return true;
