@@ -24,8 +24,8 @@ Bytes bootstrap_for(std::span<const AdapterSpec> specs) {
 }  // namespace
 
 struct Adapters::Parts {
-  Parts(emu::Bus& bus, std::vector<AdapterSpec> all)
-      : specs(std::move(all)), type1_bank(bus), type2_bank(bus) {}
+  Parts(emu::Machine& of, std::vector<AdapterSpec> all)
+      : machine(of), specs(std::move(all)), type1_bank(of.bus()), type2_bank(of.bus()) {}
 
   Adapter& at(std::size_t position, Side side) const {
     if (position >= specs.size()) {
@@ -40,6 +40,7 @@ struct Adapters::Parts {
     return *adapters[position];
   }
 
+  emu::Machine& machine;
   const std::vector<AdapterSpec> specs;
   Tap tap;
   type1::Bank type1_bank;
@@ -48,7 +49,7 @@ struct Adapters::Parts {
 };
 
 Adapters::Adapters(emu::Machine& machine, std::vector<AdapterSpec> specs)
-    : parts_(std::make_unique<Parts>(machine.bus(), std::move(specs))) {
+    : parts_(std::make_unique<Parts>(machine, std::move(specs))) {
   if (const auto objection = check_adapters(machine.model(), parts_->specs)) {
     throw Error(fmt::format("channel adapter {}: {}", objection->adapter + 1, objection->rule));
   }
@@ -66,6 +67,13 @@ Adapters::Adapters(emu::Machine& machine, std::vector<AdapterSpec> specs)
 Adapters::~Adapters() = default;
 
 const std::vector<AdapterSpec>& Adapters::specs() const { return parts_->specs; }
+
+void Adapters::hold(const emu::Program& program) {
+  const bool type2_first = !specs().empty() && !specs().front().is_type1_or_4();
+  parts_->machine.hold(program);
+  parts_->machine.ccu().set_reg(1, type2_first ? type2::out57::select_adapter1 : 0);
+  parts_->machine.ccu().set_reg(2, program.entry);
+}
 
 Port& Adapters::port(const Address& address) {
   Adapter& adapter = parts_->at(address.adapter, address.side);

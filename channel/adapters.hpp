@@ -24,6 +24,10 @@ class Adapters {
 
   const std::vector<AdapterSpec>& specs() const;
 
+  /// Machine::hold(), with the registers as IBM's loader leaves them after a load over the first
+  /// adapter. NCP needs those.
+  void hold(const emu::Program& program);
+
   /// The same port each time, which lasts as long as this object. Throws Error, naming the cause,
   /// if there is no such adapter, side or emulation subchannel.
   Port& port(const Address& address = {});

@@ -137,6 +137,27 @@ TEST_CASE("a read that exactly fits ends well, a shorter one is a data check and
   CHECK(to_hex(ByteView(whole.program[1].data).subspan(28)) == UnitDriver::date_response(1));
 }
 
+TEST_CASE("a write that NCP has no buffers for ends with unit exception") {
+  NEEDS_IBM_DATA();
+  const int type = GENERATE(1, 2);
+  Running ncp(type);
+  const Completion end = ncp.unit.write_pius({Bytes(60000, 0x1E)});
+  CHECK((end.status & ~status::attention) == (status::done | status::unit_exception));
+  CHECK(end.program[1].moved < 60000);
+  CHECK(ncp.unit.sense() == 0);
+  CHECK(ncp.controller.log.empty());
+}
+
+TEST_CASE("an NCP that is held at power on announces itself with attention") {
+  NEEDS_IBM_DATA();
+  const int type = GENERATE(1, 2, 3, 4);
+  CAPTURE(type);
+  BareController controller(type);
+  controller.adapters.hold(emu::read_module(ncp_for(type)));
+  CHECK(controller.unit().activate_ncp() == ncp_name(type));
+  check_exchange(controller.unit());
+}
+
 TEST_CASE("an NCP generated for two adapters is loaded and runs over either") {
   NEEDS_IBM_DATA();
   const std::size_t loading = GENERATE(0U, 1U);

@@ -108,6 +108,13 @@ TEST_CASE("NCP loads and dumps on the other models") {
   CHECK(dump.storage.size() >= kilobytes(std::min(size, 256U)));
 }
 
+TEST_CASE("a 20-bit store spoils the control words of IBM's loader for a Type 2") {
+  NEEDS_IBM_DATA();
+  BareController controller(2, {.storage = kilobytes(512)});
+  CHECK_THAT(controller.unit().try_load(emu::read_module(ncp_for(2))), Contains("second phase"));
+  CHECK_THAT(controller.log.at(0), Contains("invalid operation"));
+}
+
 TEST_CASE("any adapter of any mix loads and dumps, and the other hosts are told of the IPL") {
   NEEDS_IBM_DATA();
   const auto types = GENERATE(values<std::vector<int>>(
