@@ -208,7 +208,9 @@ class Loader::Sequence {
   void ended(const Completion& end) {
     const bool good = (end.status & ~status::attention) == status::done;
     if (!good && !steps_.front().awaits.empty()) return pause_.start(test_poll);
-    if (!good) return finish(failure(end), end.status);
+    // IBM's loader for a Type 2 says nothing when storage is full, but takes less than it is sent.
+    const Ccw& first = end.program.front();
+    if (!good || first.moved != first.data.size()) return finish(failure(end), end.status);
 
     const Step step = std::move(steps_.front());
     steps_.pop_front();
@@ -224,11 +226,9 @@ class Loader::Sequence {
              ": the unit is not operational; its interface is switched off, or the "
              "controller has stopped and needs the Load key";
     }
-    const bool too_large = Latches(end.status).has(status::unit_exception | status::unit_check) &&
-                           what.starts_with("the program");
-    return fmt::format("{}: the controller answered {}{}", what,
-                       channel::describe_status(end.status),
-                       too_large ? "; the program may be larger than its storage" : "");
+    return fmt::format("{}: the controller answered {} after {} bytes{}", what,
+                       channel::describe_status(end.status), end.program.front().moved.value_or(0),
+                       what.starts_with("the program") ? "; it may be larger than storage" : "");
   }
 
   void time_out() {
