@@ -1,6 +1,6 @@
 # What the assembler needs is a target of its own, because the build runs the assembler.
 fep_library(fep_base SOURCES base/*.cpp isa/*.cpp LINK fmt::fmt)
-fep_library(fep_emu SOURCES *.cpp ccu/*.cpp image/*.cpp LINK fep_base ZLIB::ZLIB BZip2::BZip2)
+fep_library(fep_emu SOURCES *.cpp ccu/*.cpp image/*.cpp programs/emulation.cpp LINK fep_base ZLIB::ZLIB BZip2::BZip2)
 
 # Our own 3705 programs stand here as source; the build assembles and embeds them.
 add_executable(fep_embed programs/embed.cpp)
