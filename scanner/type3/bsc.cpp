@@ -132,7 +132,8 @@ bool Icw::transmit_bsc() {
       if (const auto byte = fetch()) {
         const bool plain_ascii = code() == bsc::Code::ascii && !transparent_;
         const u8 character = plain_ascii ? with_odd_parity(*byte) : *byte;
-        ep_mode() ? send_ep_mode(character) : send_bsc_text(character);
+        const bool is_text = transparent_ || (!ep_mode() && opens_text(byte1(status_.value())));
+        is_text ? send_bsc_text(character) : send_until_ending(character);
         return true;
       }
       if (chains()) break;
@@ -170,20 +171,20 @@ void Icw::send_bsc_text(u8 byte) {
   if (transparent_ && byte == chars.dle) send_bsc(byte);
   send_bsc(byte);
   const u8 order = byte1(status_.value());
-  skip_next_ =
-      byte == chars.itb && !transparent_ && opens_text(order) && (order & ending::itb_mode) != 0;
+  skip_next_ = byte == chars.itb && !transparent_ && (order & ending::itb_mode) != 0;
 }
 
-// The EP's Poll counts on the scanner to stop at ENQ, and to say so.
-void Icw::send_ep_mode(u8 byte) {
-  if (transparent_) return send_bsc_text(byte);
+// NCP gives a polling sequence a count of 255, and the EP's Poll gives a whole list: both count on
+// the scanner to stop at ENQ.
+void Icw::send_until_ending(u8 byte) {
   send_bsc(byte);
   const bsc::Tracker::Step step = tracker_.put(byte);
   transparent_ = step.role == Role::start && tracker_.transparent();
   if (!step.complete || tracker_.end() == End::itb) return;
+  phase_ = Phase::ending;
+  if (!ep_mode()) return;
   set_status_byte(tracker_.end() == End::eot ? ending::eot
                                              : reported_ending(tracker_.end(), false));
-  phase_ = Phase::ending;
 }
 
 void Icw::close_bsc() {

@@ -84,7 +84,7 @@ class Icw final : public Interface {
   void open_bsc();
   void close_bsc();
   void send_bsc_text(u8 byte);
-  void send_ep_mode(u8 byte);
+  void send_until_ending(u8 byte);
   void send_bsc(u8 byte);
   void send_idle_syn();
   bool receive_bsc();
@@ -112,7 +112,7 @@ class Icw final : public Interface {
   u16 last_two_ = 0;  ///< Of a frame, which may turn out to be its FCS.
 
   bsc::Framer framer_;
-  bsc::Tracker tracker_;  ///< Of what is received, or in EP mode of what is sent.
+  bsc::Tracker tracker_;  ///< Of what is received, or of control characters that are sent.
   Bytes framed_;
   bool transparent_ = false;
   bool skip_next_ = false;

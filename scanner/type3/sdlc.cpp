@@ -21,6 +21,7 @@ constexpr u16 line_trace = scf::pad;
 constexpr u8 not_information = bit(1, 7);  ///< In a control field.
 constexpr std::size_t header_size = 2;
 constexpr std::size_t fcs_size = 2;
+constexpr std::size_t shortest_frame = header_size + fcs_size;
 
 }  // namespace
 
@@ -80,6 +81,11 @@ bool Icw::receive_sdlc() {
   if (symbol.kind == Kind::flag) {
     pcf_ = Pcf::receive_flags;
     phase_ = in_frame ? Phase::ending : Phase::flags;
+    // NCP takes two bytes off the end of the data, and has no buffer for a frame without any.
+    if (in_frame && frame_length_ > shortest_frame && !scf_.has(line_trace)) {
+      incoming_.push(Symbol::of(byte0(last_two_)));
+      incoming_.push(Symbol::of(byte1(last_two_)));
+    }
   } else if (symbol.kind == Kind::mark) {
     pcf_ = Pcf::hunt_with_dsr;
     phase_ = Phase::start;
@@ -105,12 +111,11 @@ bool Icw::receive_sdlc() {
 }
 
 void Icw::close_frame() {
-  constexpr std::size_t shortest = header_size + fcs_size;
   phase_ = Phase::flags;
-  const bool whole = frame_length_ >= shortest;
+  const bool whole = frame_length_ >= shortest_frame;
   const bool good = whole && bcc_ == sdlc_crc_good;
   if (!good) status_.set(whole ? status::data_check : status::early_flag);
-  if (frame_length_ > shortest && (frame_control_ & not_information) != 0) {
+  if (frame_length_ > shortest_frame && (frame_control_ & not_information) != 0) {
     status_.set(data_in_control_frame);
   }
   end_message(good ? scf::service : 0);
