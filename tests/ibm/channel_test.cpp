@@ -226,9 +226,9 @@ TEST_CASE("a host IPL at any point of a load leaves a controller that loads agai
   NEEDS_IBM_DATA();
   const int type = GENERATE(1, 2);
   const emu::Program program = emu::read_module(ncp_for(type));
+  int events = 0;
   BareController controller(type, {.storage = emu::kilobytes(64)});
   UnitDriver& unit = controller.unit();
-  int events = 0;
   controller.adapters.set_tap([&](const channel::Event&) { ++events; });
   unit.load(ncp_for(type));
   const int total = events;
@@ -251,8 +251,8 @@ TEST_CASE("a host IPL at any point of a load leaves a controller that loads agai
 TEST_CASE("an NCP carries on after a host IPL in the middle of a write") {
   NEEDS_IBM_DATA();
   const int type = GENERATE(1, 2);
-  Running ncp(type);
   bool half_written = false;
+  Running ncp(type);
   ncp.controller.adapters.set_tap([&](const channel::Event& event) {
     half_written |= event.kind == channel::Event::Kind::ended && event.ending.status == 0;
   });
