@@ -55,7 +55,7 @@ Controller::~Controller() = default;
 
 void Controller::load() {
   if (program_) {
-    machine_.hold(*program_);
+    adapters_.hold(*program_);
   } else {
     machine_.ccu().ipl();
   }

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "conf/devices.hpp"
+#include "conf/emulation.hpp"
 #include "conf/rules.hpp"
 #include "emu/base/text.hpp"
 
@@ -66,7 +69,13 @@ std::vector<std::string> describe(const Config& config) {
     add(fmt::format("scanner {}", i + 1),
         fmt::format("Type {}, addresses {}", name(config.scanners[i]), address_range(config, i)));
   }
-  for (const Line& line : config.lines) add("line " + describe_address(line), describe_line(line));
+  std::vector<Line> lines = config.lines;
+  if (config.program == builtin_ep) {
+    for (const emu::EmulatedLine& emulated : emulated_lines(config)) {
+      std::ranges::find(lines, emulated.address, &Line::address)->subchannel = emulated.subchannel;
+    }
+  }
+  for (const Line& line : lines) add("line " + describe_address(line), describe_line(line));
   for (std::size_t i = 0; i < config.clusters.size(); ++i) {
     add(fmt::format("cluster {}", i + 1), describe_cluster(config.clusters[i]));
   }

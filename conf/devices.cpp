@@ -55,13 +55,17 @@ ClusterSettings read_3270(const Value& table, Device device) {
   constexpr u32 longest_hold_ms = 2000;
   const bool sna = device == Device::ibm3274;
   const u32 most = sna ? ClusterSettings::max_3274_terminals : ClusterSettings::max_3271_terminals;
-  const u32 first = sna ? ClusterSettings::first_3274_address : 0;
   ClusterSettings settings;
+  if (const Value* value = sna ? table.find("first_address") : nullptr) {
+    settings.first_address = static_cast<int>(value->number(1, 0xFF));
+  }
+  const u32 first = sna ? static_cast<u32>(settings.first_address) : 0;
   for (const Value& value : items(table, "stations")) {
     settings.stations.push_back(sna ? read_station_address(value)
                                     : static_cast<u8>(value.hex(0, 0xFF)));
   }
-  if (settings.stations.empty()) settings.stations = {sna ? u8{0xC1} : u8{0x40}};
+  if (settings.stations.empty())
+    settings.stations = {sna ? ClusterSettings::standard_3274 : ClusterSettings::standard_3271};
   if (const Value* value = table.find("terminals")) {
     settings.terminals = static_cast<int>(value->number(1, most));
   }
@@ -224,6 +228,9 @@ std::string words(const ClusterSettings& settings) {
   std::string text =
       fmt::format("{} with {} terminal{}{}", words(settings.stations), settings.terminals,
                   settings.terminals == 1 ? "" : "s", settings.stations.size() == 1 ? "" : " each");
+  if (settings.first_address != ClusterSettings::first_3274_address) {
+    text += fmt::format(" from local address {}", settings.first_address);
+  }
   std::vector<std::string> printers;
   for (const int printer : settings.printers) printers.push_back(std::to_string(printer));
   if (!printers.empty()) text += ", printing at " + one_of(printers, "and");

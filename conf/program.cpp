@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "conf/emulation.hpp"
 #include "conf/table.hpp"
 #include "emu/image/module.hpp"
 
@@ -22,6 +23,7 @@ std::string within(const std::filesystem::path& folder, const std::string& modul
 }
 
 emu::Program read_program(const Config& config) {
+  if (config.program == builtin_ep) return emulation_program(config);
   return emu::read_module(
       within(std::filesystem::path(config.source).parent_path(), config.program));
 }

@@ -25,6 +25,10 @@ constexpr u32 first_trunk_port = 32700;
 constexpr u32 first_port_of_many = 30001;
 constexpr std::size_t many_lines = 27;
 
+constexpr u32 usual_first_address = scanner::ClusterSettings::first_3274_address;
+/// On a switched line, IBM's NCP drops the input of an LU whose address lacks this bit (CXDCBID).
+constexpr u32 first_switched_address = 8;
+
 constexpr u32 storage_for_ep = emu::kilobytes(64);
 
 /// A PU or cluster with its LUs or terminals. Terminals with no cluster have an empty one.
@@ -301,20 +305,30 @@ class Writer {
     return true;
   }
 
+  u32 first_local_address(const DeckLine& line) const {
+    std::set<u32> addresses;
+    for (const Drop& pu : line.drops) {
+      for (const Statement& lu : pu.members) addresses.insert(number(lu, "LOCADDR", 0xFF));
+    }
+    if (!addresses.empty()) return *addresses.begin();
+    return line.head.operand("DIAL") == "YES" ? first_switched_address : usual_first_address;
+  }
+
   void write_3274(const DeckLine& line) {
-    constexpr u32 first = scanner::ClusterSettings::first_3274_address;
+    const u32 first = first_local_address(line);
+    if (first != usual_first_address)
+      put("first_address", std::to_string(first), "the lowest LOCADDR");
     Clusters clusters;
     std::set<std::string> formats;
     for (const Drop& pu : line.drops) {
       auto& terminals =
           clusters.add(pu.head.operand("ADDR").empty() ? 0xC1 : byte(pu.head, "ADDR", 0));
       for (const Statement& lu : pu.members) {
-        const u32 address = number(lu, "LOCADDR", 0xFF);
-        if (address >= first) terminals[address - first] = lu.label;
+        terminals[number(lu, "LOCADDR", 0xFF) - first] = lu.label;
         formats.insert(lu.operand("SSCPFM"));
       }
       if (pu.members.empty() && !pu.head.operand("MAXLU").empty()) {
-        terminals[std::clamp(number(pu.head, "MAXLU", 0xFF), 1U, 0xFEU) - 1];
+        terminals[std::clamp(number(pu.head, "MAXLU", 0xFF), 1U, 0x100 - first) - 1];
       }
     }
     write_clusters(clusters);
