@@ -9,21 +9,11 @@
 #include <map>
 #include <vector>
 
+#include "channel/commands.hpp"
 #include "channel/subchannel.hpp"
 #include "emu/machine.hpp"
 
 namespace fep::channel {
-
-/// The command codes that hardware decodes.
-namespace command {
-constexpr u8 test_io = 0x00;
-constexpr u8 write = 0x01;
-constexpr u8 read = 0x02;
-constexpr u8 no_op = 0x03;
-constexpr u8 sense = 0x04;
-constexpr u8 write_ipl = 0x05;
-constexpr u8 write_break = 0x09;
-}  // namespace command
 
 class Adapter {
  public:

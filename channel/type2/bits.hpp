@@ -17,7 +17,6 @@ enum class Register : u8 {
   bus_out = 0x58,
   steal_address = 0x59,
   data_buffer = 0x5A,
-  tags = 0x5B,
   command = 0x5C,
   last = 0x5F
 };

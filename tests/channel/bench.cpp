@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "channel/adapter.hpp"
+#include "channel/commands.hpp"
 #include "emu/base/text.hpp"
 #include "emu/isa/assembler.hpp"
 

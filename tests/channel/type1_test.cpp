@@ -7,7 +7,6 @@
 using namespace fep;
 using namespace fep::test;
 using namespace std::chrono_literals;
-using channel::AdapterSpec;
 using Chain = TestHost::Chain;
 
 namespace {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "channel/commands.hpp"
 #include "channel/port.hpp"
 #include "emu/clock.hpp"
 
@@ -12,13 +13,8 @@ namespace fep::tools {
 
 /// Command codes of the native subchannel.
 namespace command {
-constexpr u8 write = 0x01;
-constexpr u8 read = 0x02;
-constexpr u8 no_op = 0x03;
-constexpr u8 sense = 0x04;
-constexpr u8 write_ipl = 0x05;
+using namespace channel::command;
 constexpr u8 tic = 0x08;
-constexpr u8 write_break = 0x09;
 constexpr u8 write_start0 = 0x31;
 constexpr u8 write_start1 = 0x51;
 constexpr u8 read_start0 = 0x32;
