@@ -104,6 +104,8 @@ INSTALL  LH    R4,LINEBAR
          STH   R2,0(R4)
          IC    R1(LO),LINEKIND
          STC   R1(LO),KIND
+         LRI   R1(LO),EQUIPCHK     Until its first command, as IBM's has it
+         STC   R1(LO),SENSE
          OUT   R4,ABAR
          LA    R1,SCANNING
          OUT   R1,SCANCTL

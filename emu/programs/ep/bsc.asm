@@ -158,6 +158,8 @@ RPHASE   LA    R1,REPLYTO
 RCONTROL BAL   R6,NEXTBYTE
 RCONTRL1 CRI   R3(LO),SYN
          BE    RCONTROL
+         CRI   R3(LO),PAD
+         BE    RRESTING
          BAL   R6,STORE
          BAL   R7,NEWBLOCK
          CRI   R3(LO),SOH
@@ -174,6 +176,8 @@ RCONTRL1 CRI   R3(LO),SYN
          BE    RSPOILT             Text whose start was garbled
          CRI   R3(LO),ETB
          BE    RSPOILT
+         CRI   R3(LO),ITB
+         BE    RSPOILT
          CRI   R3(LO),DLE
          BNE   RCONTROL
          BAL   R6,NEXTBYTE
@@ -185,6 +189,9 @@ RCONTRL1 CRI   R3(LO),SYN
          BNE   RCONTRL1
          BAL   R6,STORE
          B     ENDREAD
+RRESTING BAL   R6,RECEIVE          Pads do not put off the time-out
+         BAL   R7,RELEASE
+         B     RCONTRL1
 *
 * These have no block check, so they count only if a pad follows.
 *

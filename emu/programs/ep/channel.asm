@@ -113,7 +113,7 @@ STORE    STC   R3(LO),CHAR
          STC   R3(LO),DATA(R4)
          ARI   R1(LO),1
          STC   R1(LO),COUNT
-         CRI   R1(LO),L'DATA*2
+         CRI   R1(LO),BURST
          BE    FLUSH
          BR    R6
 *
@@ -126,6 +126,13 @@ FLUSH    STH   R6,LINK1
          BAL   R6,TRANSFER
          IC    R1(HI),RESULT
          TRM   R1(HI),STOPPED
-         BCL   LOST
+         BCL   OVERFLOW
 FLUSHED  IC    R3(LO),CHAR
          BNDH  LINK1
+OVERFLOW LH    R1,ORDER
+         CRI   R1(LO),BURST
+         BE    LOST
+         LRI   R1(LO),0            If it is the short last burst, IBM's
+         STC   R1(LO),STATUS       program reports nothing else
+         STC   R1(LO),SENSE
+         B     LOST

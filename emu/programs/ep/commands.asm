@@ -7,6 +7,12 @@ IDLE     IC    R1(HI),FLAGS
          TRM   R1(HI),SUSPEND
          BCL   SUSPENDS
          STHZ  TIMER
+         TRM   R1(HI),ENABLED
+         BZL   LISTEN
+         IC    R1(LO),KIND
+         CRI   R1(LO),BSC
+         BE    LISTEN
+         IN    R1,LCDPCF           As in RECEIVER, so no break goes stale
 LISTEN   LRI   R1(LO),EVCMD+EVLINE
          BAL   R6,AWAIT
          TRM   R1(LO),EVLINE
@@ -19,7 +25,7 @@ LISTEN   LRI   R1(LO),EVCMD+EVLINE
          BCL   WENT
          IC    R5(LO),KIND
          CRI   R5(LO),BSC
-         BE    HOLD
+         BE    BEGUN
          TRM   R5(HI),SKIPPING
          BCL   IGNORE
          TRM   R3(HI),STOPBIT
@@ -36,7 +42,16 @@ WENT     BAL   R6,SILENCE
          LRI   R1(LO),DROPPED
          BAL   R7,FLAGON
          B     LISTEN
-HOLD     LRI   R1(LO),EVCMD        A message has begun: it waits too
+BEGUN    IC    R1(HI),MODES
+         TRM   R1(HI),INPHASE
+         BCL   HOLD
+         TRM   R5(HI),SKIPPING
+         BCL   NOISE
+         CRI   R3(LO),SYN
+         BE    HOLD
+NOISE    BAL   R7,RESTART
+         B     LISTEN
+HOLD     LRI   R1(LO),EVCMD        A BSC message waits for its Read
          BAL   R6,AWAIT
 *
 * A command has come.

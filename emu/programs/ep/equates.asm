@@ -89,7 +89,6 @@ ENDSEL   EQU   X'04'               Byte 0, out
 ENDDATA  EQU   X'02'
 STOPPED  EQU   X'04'               Byte 0, in
 WASRESET EQU   X'40'               Byte 1, in
-MOVED    EQU   X'07'
 ADDRSTAT EQU   X'63'
 DATA12   EQU   X'64'
 DATA34   EQU   X'65'
@@ -117,6 +116,7 @@ UNITEXC  EQU   X'01'
 *
 REJECTED EQU   X'80'
 INTERVEN EQU   X'40'
+EQUIPCHK EQU   X'10'
 DATACHK  EQU   X'08'
 LOSTDATA EQU   X'02'
 TIMEDOUT EQU   X'01'
@@ -141,7 +141,8 @@ ORDER    DS    H                   The Output X'62' wanted, or 0
 ICW      DS    H                   SCF and PDF at the last EVLINE
 TIMER    DS    H                   Ticks left, or 0
 CRC      DS    H
-DATA     DS    2H                  To or from the channel
+BURST    EQU   4
+DATA     DS    XL(BURST)           To or from the channel
 SUBCHAN  DS    X
 KIND     DS    X
 EVENTS   DS    X                   That have happened

@@ -48,17 +48,13 @@ PUTPAD   BAL   R6,SENDPAD
 *
 PUT2741  BAL   R7,PARITY
          IC    R5(HI),MODES
-         CRI   R3(LO),CIRCLEC
-         BE    PUTC
          TRM   R5(HI),TEXTOUT
          BCL   PUTTEXT
          CRI   R3(LO),CIRCLED
          BNE   PUTCHAR
          NRI   R5(HI),X'FF'-TEXTIN-UPPER
          ORI   R5(HI),TEXTOUT
-         B     PUTMODES
-PUTC     NRI   R5(HI),X'FF'-TEXTIN-TEXTOUT-UPPER
-PUTMODES STC   R5(HI),MODES
+         STC   R5(HI),MODES
          B     PUTCHAR
 *
 PUTTEXT  IC    R1(LO),CHAR
@@ -81,8 +77,11 @@ PUTCHAR  IC    R3(LO),CHAR
          IC    R3(LO),CHAR
          NRI   R3(LO),X'FF'-CASEBIT
          CRI   R3(LO),CIRCLEB
+         BE    ENDWRITE
+         CRI   R3(LO),CIRCLEC
          BNE   PUTNEXT
-         B     ENDWRITE
+         BAL   R7,TRACK
+         B     PUTNEXT
 *
 * Break holds the line at space for as many characters as it has bytes.
 *
@@ -104,6 +103,9 @@ SSPREP   SR    R1,R1
          IC    R1(LO),KIND
          CRI   R1(LO),IBM2741
          BNE   FINISH
+         IC    R5(HI),MODES
+         NRI   R5(HI),X'FF'-TEXTIN
+         STC   R5(HI),MODES
          BAL   R7,TRACK
          B     FINISH
 *
@@ -123,6 +125,8 @@ GETTIMED IC    R3(LO),COMMAND
          BNE   GETNOW
          SR    R1,R1
 GETNOW   BAL   R6,GETCHAR
+         LRI   R1(LO),STARTED
+         BAL   R7,FLAGON
          TRM   R3(HI),STOPBIT
          BCL   GOTBREAK
          IC    R1(LO),KIND
@@ -171,6 +175,7 @@ GOT2741  BAL   R7,PARITY
          BE    GOTLAST
          CRI   R3(LO),CIRCLEN
          BE    GOTEND
+         B     GOTCHAR
 GOTTEXT  TRM   R5(HI),UPPER
          BZL   GOTCHAR
          ORI   R3(LO),CASEBIT
