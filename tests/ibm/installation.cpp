@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 #include "emu/base/text.hpp"
 #include "tests/support/paths.hpp"
@@ -72,6 +73,32 @@ void Installation::await(const std::function<bool()>& done, std::string_view wha
                          emu::Time limit) {
   if (machine().run_until(done, limit)) return;
   throw Error(fmt::format("waited in vain for {}{}{}", what, last_of(log), last_of(pius)));
+}
+
+void Installation::await(Client3270& client, const std::string& text) {
+  try {
+    // The screen is slow to read, and only a new record changes it.
+    std::optional<std::size_t> seen;
+    await(
+        [&] {
+          return std::exchange(seen, client.records.size()) != client.records.size() &&
+                 !client.locked() && client.shows(text);
+        },
+        '"' + text + '"');
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}\n{}", error.what(), trim(client.screen())));
+  }
+}
+
+void Installation::log_on(Client3270& client) {
+  await(client, "Type LOGON");
+  client.enter("logon");
+  await(client, "fep3705 stand-in host");
+}
+
+void Installation::echo(Client3270& client, const std::string& text) {
+  client.enter(text);
+  await(client, "You typed: " + text);
 }
 
 std::size_t Installation::logged(std::string_view text) const {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "conf/controller.hpp"
+#include "tests/scanner/client3270.hpp"
 #include "tests/scanner/memory_network.hpp"
 #include "tools/host/port_device.hpp"
 #include "tools/host/stand_in.hpp"
@@ -39,6 +40,12 @@ class Installation {
   std::unique_ptr<scanner::net::Connection> call(u16 line) {
     return network.call(controller.endpoint(line));
   }
+  /// Until the client shows the text with its keyboard free.
+  void await(Client3270& client, const std::string& text);
+  /// Waits for the prompt, types LOGON, and waits for the built-in application.
+  void log_on(Client3270& client);
+  /// Types a line to that application, and waits until it is shown back.
+  void echo(Client3270& client, const std::string& text);
   /// How many messages, the controller's and the host's, contain the text.
   std::size_t logged(std::string_view text) const;
 

@@ -20,6 +20,7 @@ namespace command = tools::command;
 namespace status = channel::status;
 
 constexpr std::size_t pad = 28;
+constexpr std::string_view statistics = "0B00000103818002";
 constexpr std::string_view typed_abc = "7DC1D411C1D1818283";
 
 struct Correction {
@@ -28,9 +29,18 @@ struct Correction {
 };
 
 constexpr Correction corrections[] = {
-    // The other emulator never answers DACTLINK, and so has its DACTPU refused.
+    // Its 3274 sends without having been given the turn, and asks for a definite response where
+    // the BIND says exception response.
+    {"0027038080F5C3", "00270380A0F5C3"},
+    {"000C0380207DC1", "000C0390207DC1"},
+    // Its 3274 has a vector of its own making in this response; ours is that of a real terminal.
+    {"001BEB80000D010100850000000C0E0300010000004040404040404040",
+     "0013EB80000D010100850000000C06030001000000"},
+    // The other emulator never answers DACTLINK, and so has DACTPU refused, where NCP sends the
+    // station's statistics and accepts it.
     {"# nothing further arrived within 5 s", "0 C>H READ 1E0008008000000500068B800001020B 0D"},
-    {"1F000800800000030008EF9000081A000012", "1F000800800000030004EB800012"},
+    {"1F000800800000030008EF9000081A000012",
+     "1C0008008000000200210B00000103818002 0C\n0 C>H READ 1F000800800000030004EB800012"},
 };
 
 /// Its 3274 sets the bit in the transmission header that marks the primary's PIUs.
@@ -148,7 +158,10 @@ class Player {
     for (std::size_t i = 1; i <= end.last && end.program[i].code == command::read; ++i) {
       const ByteView buffer = end.program[i].data;
       if (buffer[0] != pad) throw Error("the pad does not start with its length");
-      result.seen.push_back(to_hex(buffer.subspan(pad, 10U + read16(buffer, pad + 8))));
+      std::string piu = to_hex(buffer.subspan(pad, 10U + read16(buffer, pad + 8)));
+      // The counts in a record of statistics have nothing to be compared with.
+      if (const auto at = piu.find(statistics); at != piu.npos) piu.resize(at + statistics.size());
+      result.seen.push_back(piu);
     }
     return true;
   }
@@ -180,8 +193,6 @@ Replay replay(std::string_view run, tools::Device& device, const Wait& wait,
     std::string seconds, direction, name, data, ending;
     std::istringstream(line) >> seconds >> direction >> name >> data >> ending;
     if (direction == "H>C" || direction == "C>H") player.play(name, data, ending);
-    if (direction == "C>T" && data.size() > 4)
-      player.result.expected_on_line.push_back(data.substr(4));
     if (direction == "T>C" && data.ends_with(typed_abc)) type_abc();
   }
   return player.finish();

@@ -15,8 +15,6 @@ struct Replay {
   /// The PIUs from the NCP in hexadecimal, with the other emulator's faults put right.
   std::vector<std::string> expected;
   std::vector<std::string> seen;
-  /// The information fields that the recording has on the line, from the NCP.
-  std::vector<std::string> expected_on_line;
 };
 
 /// Runs the device until `done`; false if `limit` passes first.

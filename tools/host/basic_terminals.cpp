@@ -55,11 +55,12 @@ class BasicTerminal : public Terminal {
 
   void tell_user(std::string_view text) override {
     message_ = kind_ == Kind::typewriter ? typed_lines({std::string(text)}) : message_screen(text);
+    if (writing_ == Writing::message) writing_ = Writing::nothing;
     proceed();
   }
 
   void terminate() override {
-    writing_record_ = false;
+    writing_ = Writing::nothing;
     end_session();
     greet("is logged off");
   }
@@ -67,7 +68,7 @@ class BasicTerminal : public Terminal {
   /// Whoever was at the terminal has gone.
   void forget_user() {
     message_.reset();
-    writing_record_ = false;
+    writing_ = Writing::nothing;
     end_session();
   }
 
@@ -85,13 +86,16 @@ class BasicTerminal : public Terminal {
 
   bool has_output() const { return message_ || !output_.empty(); }
 
-  Bytes take_output() {
-    writing_record_ = !message_;
-    return message_ ? *std::exchange(message_, {}) : output_.front().record;
+  /// It stays queued until written().
+  const Bytes& next_output() {
+    writing_ = message_ ? Writing::message : Writing::record;
+    return message_ ? *message_ : output_.front().record;
   }
 
   void written(Sense sense) {
-    if (std::exchange(writing_record_, false)) sent(sense);
+    const Writing was = std::exchange(writing_, Writing::nothing);
+    if (was == Writing::message) message_.reset();
+    if (was == Writing::record) sent(sense);
   }
 
   btu::Path device_;
@@ -101,7 +105,7 @@ class BasicTerminal : public Terminal {
 
  private:
   std::optional<Bytes> message_;
-  bool writing_record_ = false;
+  enum class Writing : u8 { nothing, message, record } writing_ = Writing::nothing;
   bool locked_ = false;
   bool answering_ = false;
 };
@@ -121,7 +125,7 @@ class Typewriter final : public BasicTerminal, public Attachment {
 
   void lose() override {
     lose_line();
-    ending_ = resetting_ = false;
+    ending_ = reading_ = resetting_ = false;
   }
 
  private:
@@ -130,26 +134,30 @@ class Typewriter final : public BasicTerminal, public Attachment {
   void next_command() override {
     if (pause_.running() || resetting_) return;
     if (running_) {
-      if (running_ != Command::read_transmission || !(has_output() || leaving_)) return;
+      if (!reading_ || !(has_output() || leaving_)) return;
       resetting_ = true;
       return device_.send(Command::reset_immediate);
     }
     if (ending_) return start(switched_ ? Command::end_call : Command::disconnect);
     if (!active_) return start(switched_ ? Command::contact : Command::invite_transmission);
-    if (has_output()) return start(Command::write_transmission, take_output());
-    leaving_ ? terminate() : start(Command::read_transmission);
+    // NCP loses what is typed between two commands, so one command both writes and reads.
+    if (has_output()) return start(Command::write_and_read, next_output());
+    if (leaving_) return terminate();
+    reading_ = true;
+    start(Command::read_transmission);
   }
 
   void answered(const Response& response) override {
     if (response.command == Command::reset_immediate) resetting_ = false;
-    if (response.command != running_) return;
+    if (!running_ || response.command == Command::reset_immediate) return;
     const bool called = !active_ && !ending_ && !response.failed();
     active_ = active_ || called;
+    written(response.sense());
+    reading_ = !response.last() && !response.has_input();
     if (response.has_input())
       gather(response.text, response.flags.has(btu::flag::first_block), response.last());
     if (!response.last()) return;
     if (called && switched_) greet("is active");
-    if (response.command == Command::write_transmission) written(response.sense());
     if (response.saw_break()) attention();
     running_.reset();
     if (std::exchange(ending_, false)) {
@@ -170,6 +178,7 @@ class Typewriter final : public BasicTerminal, public Attachment {
 
   bool switched_;
   bool ending_ = false;
+  bool reading_ = false;
   bool resetting_ = false;
   int errors_ = 0;
   emu::Timer pause_;
@@ -198,7 +207,7 @@ class BscTerminal final : public BasicTerminal {
  private:
   void next_command() override {
     if (running_ || receiving_) return;
-    if (has_output()) return write(take_output());
+    if (has_output()) return write(next_output());
     if (leaving_) terminate();
     if (!running_ && std::exchange(held_, false)) start(Command::disconnect);
   }
@@ -217,6 +226,10 @@ class BscTerminal final : public BasicTerminal {
     if (response.command == running_) {
       if (!response.last()) return;
       running_.reset();
+      if (response.contacted_already()) {
+        receiving_ = receiving_ || !held_;
+        return;
+      }
       return written(response.sense());
     }
     held_ = true;

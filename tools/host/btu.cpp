@@ -18,14 +18,18 @@ constexpr u8 status_read = 0x05;
 constexpr u8 status_read_with_error = 0x0A;
 constexpr u8 disconnect_received = 0x0C;
 constexpr u8 break_received = 0x13;
+constexpr u8 session_started = 0x18;
 constexpr u8 command_reset = 0x1E;
 
 // The extended response: how the line operation began, and how it ended.
 constexpr u8 first_status_bits = 0xE0;
+constexpr u8 special = 0x80;
 constexpr u8 hardware_check = 0xE0;
 constexpr u8 final_status_bits = 0x1E;
 constexpr u8 time_out = 0x00;
 constexpr u8 end_of_block = 0x14;
+constexpr u8 break_in_text = 0x14;  // after `special`
+constexpr u8 break_alone = 0x1A;
 
 }  // namespace
 
@@ -45,7 +49,17 @@ bool Response::is_status_message() const {
 }
 
 bool Response::was_reset() const { return failed() && (system & reason_bits) == command_reset; }
-bool Response::saw_break() const { return failed() && (system & reason_bits) == break_received; }
+
+bool Response::saw_break() const {
+  const u8 ending = extended & final_status_bits;
+  const bool on_line = (extended & first_status_bits) == special &&
+                       (ending == break_in_text || ending == break_alone);
+  return failed() && (on_line || (system & reason_bits) == break_received);
+}
+
+bool Response::contacted_already() const {
+  return failed() && (system & reason_bits) == session_started;
+}
 
 bool Response::timed_out() const {
   return failed() && (system & phase_bits) != 0 && !line_failed() &&

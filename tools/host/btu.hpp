@@ -9,8 +9,8 @@ namespace fep::tools::btu {
 /// A command and its modifier.
 enum class Command : u16 {
   read_transmission = 0x0103,
-  write_transmission = 0x0202,
   write_and_disconnect = 0x0203,
+  write_and_read = 0x0206,
   contact_write_and_disconnect = 0x020B,
   invite_transmission = 0x0503,
   invite_perpetual = 0x0506,
@@ -38,6 +38,8 @@ struct Response {
   bool has_input() const;
   bool is_status_message() const;
   bool was_reset() const;
+  /// A Contact has found that the device has just answered an Invite.
+  bool contacted_already() const;
   bool timed_out() const;
   bool saw_break() const;
   /// The modem or the scanner has failed, as it does when a caller hangs up.

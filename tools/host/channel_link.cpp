@@ -4,12 +4,13 @@
 
 #include <algorithm>
 
+#include "scanner/station/sna/piu.hpp"
+
 namespace fep::tools {
 namespace {
 
 namespace status = channel::status;
 
-constexpr emu::Time slowdown_pause = std::chrono::milliseconds(20);
 constexpr std::size_t th_count_at = 8;
 constexpr int max_errors = 5;
 constexpr u8 sense_not_initialized = 0x02;
@@ -27,8 +28,7 @@ ChannelLink::ChannelLink(Device& device, const HostBuffers& buffers, std::size_t
     : device_(device),
       buffers_(buffers),
       write_size_(std::max<std::size_t>(write_size, 1)),
-      events_(std::move(events)),
-      pause_(device.clock(), [this] { proceed(); }) {}
+      events_(std::move(events)) {}
 
 void ChannelLink::open(u8 ending) {
   close();
@@ -50,7 +50,7 @@ void ChannelLink::close() {
   second_write_start_ = second_read_start_ = false;
   errors_ = 0;
   output_.clear();
-  pause_.stop();
+  slowed_ = false;
 }
 
 void ChannelLink::send(Bytes piu) {
@@ -70,7 +70,7 @@ void ChannelLink::proceed() {
   if (sense_needed_) {
     return run({Ccw::input(command::sense, 1, flag::suppress_length)}, &ChannelLink::sensed);
   }
-  const bool write = !output_.empty() && !pause_.running();
+  const bool write = !output_.empty() && !slowed_;
   if (!write && !input_waiting_) return;
   ChannelProgram program;
   layout_.piu_ends.clear();
@@ -136,14 +136,37 @@ void ChannelLink::transferred(const Completion& end) {
     return;
   }
   errors_ = 0;
+  if (!expected(end)) {
+    return fail(fmt::format("command {:02X} ended the channel program with status {:02X}",
+                            end.program[end.last].code, end.status));
+  }
   if (end.last <= layout_.read_start) return;
 
   second_read_start_ = !second_read_start_;
   delivering_ = true;
   for (const Bytes& piu : take_input(end)) {
+    follow_slowdown(piu);
     if (open_) events_.received(piu);
   }
   delivering_ = false;
+}
+
+/// Any other ending makes VTAM give the controller up.
+bool ChannelLink::expected(const Completion& end) const {
+  const Latches bits(end.status);
+  if (bits.has(status::control_unit_end)) return false;
+  switch (end.program[end.last].code) {
+    case command::read:
+      return true;
+    case command::no_op:
+      // The No-op after the last Read is never reached if MAXBFRU agrees. Attention with a No-op
+      // would be overlooked.
+      return end.last < layout_.read_start && !bits.has(status::attention);
+    case command::write_break:
+      return bits.has(status::unit_exception | status::attention);
+    default:
+      return bits.has(status::unit_exception);
+  }
 }
 
 /// `accepted` tells of the last CCW; the chain would not have passed an earlier one otherwise.
@@ -151,13 +174,21 @@ void ChannelLink::account_for_writes(const Completion& end, bool accepted) {
   if (layout_.piu_ends.empty()) return;
   const std::size_t passed = end.last + (accepted ? 1 : 0);
   const bool all = passed > layout_.piu_ends.back();
-  // After a unit check the same Write Start makes NCP drop the PIUs that it has already.
-  if (!all && (end.status & status::unit_check) != 0) return;
-  if (passed > 0) second_write_start_ = !second_write_start_;
-  for (const std::size_t piu_end : layout_.piu_ends) {
-    if (piu_end < passed) output_.pop_front();
+  if (all) {
+    second_write_start_ = !second_write_start_;
+    output_.erase(output_.begin(), output_.begin() + std::ssize(layout_.piu_ends));
+  } else if ((end.status & status::unit_exception) != 0) {
+    // All is written again later: the same Write Start makes NCP drop what it has already.
+    slowed_ = input_waiting_ = true;
   }
-  if (!all && !accepted) pause_.start(slowdown_pause);
+}
+
+/// Only NCP's word ends a slowdown; VTAM does not try again by itself.
+void ChannelLink::follow_slowdown(ByteView bytes) {
+  const auto piu = scanner::sna::Piu::parse(bytes);
+  if (!piu || piu->format != scanner::sna::Format::fid1 || piu->is_response()) return;
+  if (piu->code() == scanner::sna::service::entering_slowdown) slowed_ = true;
+  if (piu->code() == scanner::sna::service::exiting_slowdown) slowed_ = false;
 }
 
 /// A real channel reports only the last count, so lengths come from the transmission headers.

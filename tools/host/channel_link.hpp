@@ -51,6 +51,8 @@ class ChannelLink {
   void add_reads(ChannelProgram& program);
   void transferred(const Completion& end);
   void account_for_writes(const Completion& end, bool accepted);
+  bool expected(const Completion& end) const;
+  void follow_slowdown(ByteView bytes);
   std::vector<Bytes> take_input(const Completion& end) const;
   void sensed(const Completion& end);
   void unsolicited(u8 status);
@@ -70,7 +72,7 @@ class ChannelLink {
   bool second_write_start_ = false;
   bool second_read_start_ = false;
   int errors_ = 0;
-  emu::Timer pause_;  ///< Holds output back while NCP has no buffers.
+  bool slowed_ = false;  ///< NCP is short of buffers, and has not said that this is over.
 };
 
 }  // namespace fep::tools

@@ -8,10 +8,11 @@
 namespace fep::tools {
 namespace {
 
+constexpr Sense not_a_test_request = 0x10040000;
 constexpr u8 cold = 0x01;
 constexpr u8 normal_end = 0x01;
 constexpr u8 bind_follows = 0x02;
-constexpr emu::Time contention_pause = std::chrono::milliseconds(200);
+constexpr emu::Time contention_pause = std::chrono::seconds(1);
 
 // FM and TS profiles 3, brackets and flip-flop; the RUs are of 256 bytes, and the name is TSO.
 constexpr std::string_view display_bind =
@@ -57,6 +58,7 @@ void LogicalUnit::lose() {
   sscp_.reset();
   application_.reset();
   state_ = State::inactive;
+  next_session_.reset();
   if (const Done done = std::exchange(logged_on_, {})) done(sense::no_session);
   end_session();
 }
@@ -65,6 +67,10 @@ void LogicalUnit::from_sscp_session(const Piu& request) {
   if (request.category() != rh::function_data) return domain_.respond(request);
   switch (request.code()) {
     case 0:
+      if (domain_.options.uss_3270 && !ds3270::is_test_request(request.ru)) {
+        domain_.respond(request, not_a_test_request);
+        return tell_user("Commands come as test requests here.");
+      }
       domain_.respond(request);
       if (request.has(rh::begin_chain)) take_command(request.ru);
       return;
@@ -93,6 +99,11 @@ Bytes LogicalUnit::bind_image() const {
 }
 
 void LogicalUnit::log_on(Kind kind, Done done) {
+  if (state_ == State::unbinding && !next_session_) {
+    next_session_ = kind;
+    logged_on_ = std::move(done);
+    return;
+  }
   if (state_ != State::active) {
     if (done) done(active() ? sense::session_limit : sense::not_available);
     return;
@@ -101,6 +112,7 @@ void LogicalUnit::log_on(Kind kind, Done done) {
   kind_ = kind;
   logged_on_ = std::move(done);
   application_.reset();
+  retry_.stop();
   turn_ = Turn::between_brackets;
   sending_ = signalled_ = bracket_ending_ = false;
   const Bytes bind = bind_image();
@@ -116,26 +128,24 @@ void LogicalUnit::log_on(Kind kind, Done done) {
                  });
 }
 
-void LogicalUnit::unbind(u8 type, emu::Callback then) {
+void LogicalUnit::unbind(u8 type) {
   if (state_ != State::in_session) return;
   state_ = State::unbinding;
+  if (type == bind_follows) next_session_ = kind_;
   application_.clear();
   procedure_.run({{&application_, Request::session_control({code::clear}), true},
                   {&application_, Request::session_control({code::unbind, type})}},
-                 [this, then = std::move(then)](const Piu&) {
+                 [this](const Piu&) {
                    state_ = State::active;
-                   then();
+                   const auto next = std::exchange(next_session_, {});
+                   next ? log_on(*next, std::exchange(logged_on_, {})) : greet("is logged off");
                  });
   end_session();
 }
 
-void LogicalUnit::terminate() {
-  unbind(normal_end, [this] { greet("is logged off"); });
-}
+void LogicalUnit::terminate() { unbind(normal_end); }
 
-void LogicalUnit::pass() {
-  unbind(bind_follows, [this] { log_on(kind_, {}); });
-}
+void LogicalUnit::pass() { unbind(bind_follows); }
 
 void LogicalUnit::from_application_session(const Piu& request) {
   if (state_ == State::unbinding) return;
@@ -151,6 +161,7 @@ void LogicalUnit::from_application_session(const Piu& request) {
 }
 
 void LogicalUnit::follow_turn(const Piu& request) {
+  if (request.category() == rh::function_data) turn_before_.reset();
   if (request.has(rh::begin_bracket)) turn_ = Turn::terminal;
   if (request.has(rh::begin_chain)) bracket_ending_ = request.has(rh::end_bracket);
   if (!request.has(rh::end_chain)) return;
@@ -185,6 +196,11 @@ void LogicalUnit::proceed() {
     sending_ = true;
     application_.send(chain_for(output_.front()),
                       [this](const Piu& response) { answered(response.sense()); });
+    // The terminal's next request may overtake the response.
+    const Then then = output_.front().then;
+    turn_before_ = std::exchange(turn_, then == Then::end_bracket ? Turn::between_brackets
+                                        : then == Then::give_turn ? Turn::terminal
+                                                                  : Turn::host);
   } else if (!std::exchange(signalled_, true)) {
     application_.send(Request::flow_control({code::signal, 0x00, 0x01, 0x00, 0x00}));
   }
@@ -208,22 +224,14 @@ std::vector<Request> LogicalUnit::chain_for(const Output& output) const {
 
 void LogicalUnit::answered(Sense code) {
   sending_ = false;
+  const auto before = std::exchange(turn_before_, {});
+  if (code != 0 && before) turn_ = *before;
   if (sense::is(code, sense::bracket_bid_reject) ||
       sense::is(code, sense::bracket_bid_reject_rtr) ||
       sense::is(code, sense::receiver_in_transmit_mode) || sense::is(code, sense::lu_busy)) {
-    // The terminal wins a race. If its input has not come yet, that ends the pause.
-    if (turn_ == Turn::between_brackets || sense::is(code, sense::lu_busy)) {
-      retry_.start(contention_pause);
-    }
+    // The terminal wins a race. Its next request ends the pause, if none has come already.
+    if (before) retry_.start(contention_pause);
     return proceed();
-  }
-  const Then then = output_.front().then;
-  if (code == 0 && then != Then::end_bracket) {
-    turn_ = then == Then::give_turn ? Turn::terminal : Turn::host;
-  } else if (code == 0) {
-    turn_ = Turn::between_brackets;
-  } else if (turn_ == Turn::between_brackets && then != Then::end_bracket) {
-    turn_ = Turn::host;
   }
   sent(code);
   if (sense::is(code, sense::component_disconnected) || sense::is_path_error(code))

@@ -29,7 +29,7 @@ class LogicalUnit final : public Terminal {
   void take_flow_control(const Piu& request);
   void follow_turn(const Piu& request);
   Bytes bind_image() const;
-  void unbind(u8 type, emu::Callback then);
+  void unbind(u8 type);
   void terminate() override;
   void proceed() override;
   std::vector<Request> chain_for(const Output& output) const;
@@ -41,6 +41,9 @@ class LogicalUnit final : public Terminal {
   Procedure procedure_;
   State state_ = State::inactive;
   Turn turn_ = Turn::between_brackets;
+  /// To go back to if the chain under way is refused and the terminal has sent nothing since.
+  std::optional<Turn> turn_before_;
+  std::optional<Kind> next_session_;  ///< To bind as soon as UNBIND is answered.
   Done logged_on_;
   std::size_t ru_size_ = 0;
   bool sending_ = false;

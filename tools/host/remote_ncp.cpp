@@ -39,7 +39,7 @@ class RemoteNcp final : public Station {
     procedure_.cancel();
     if (state == Contacted::load_required)
       return domain_.options.reload || !loaded_before_ ? load() : void();
-    if (state != Contacted::loaded) return recover();
+    if (state != Contacted::loaded) return recover(false);
     active_ = true;
     remote_->activate(std::exchange(fresh_, false) ? Subarea::Start::cold
                                                    : Subarea::Start::recovery);
@@ -82,7 +82,7 @@ class RemoteNcp final : public Station {
     steps.front().may_fail = true;
     procedure_.run(std::move(steps), [this](const Piu& response) {
       if (failed(response, "the dump")) return;
-      if (response.ru.size() < dump_data_at + sizeof(u32)) return recover();
+      if (response.ru.size() < dump_data_at + sizeof(u32)) return recover(false);
       storage_size_ = std::min(read32(response.ru, dump_data_at), emu::max_program_size);
       dump_block();
     });
@@ -101,7 +101,7 @@ class RemoteNcp final : public Station {
     append16(operands, block_size);
     procedure_.run({ask(service::dump_text, operands)}, [this](const Piu& response) {
       if (failed(response, "the dump")) return;
-      if (response.ru.size() != dump_data_at + block_size) return recover();
+      if (response.ru.size() != dump_data_at + block_size) return recover(false);
       append(storage_, ByteView(response.ru).subspan(dump_data_at));
       dump_block();
     });

@@ -33,14 +33,16 @@ struct HostOptions {
   std::string date = "01/01/80.00100.00.00";
   /// Binds each LU as soon as it is active, as LOGAPPL does, instead of waiting for LOGON.
   bool automatic_logon = false;
-  /// SSCPFM=USS3270: messages on the SSCP session are 3270 writes instead of text.
+  /// SSCPFM=USS3270: the SSCP writes 3270 data streams, and takes only test requests.
   bool uss_3270 = false;
   /// The BIND for displays. By default it is TSO's, for a 24x80 screen and RUs of 256 bytes.
   Bytes bind{};
   /// A longer PIU is written from data-chained buffers. By default the deck's UNITSZ.
   std::optional<std::size_t> buffer_size{};
-  /// What a cluster on a switched line is taken to be. Its LUs have the addresses from 2 up.
+  /// What a cluster on a switched line is taken to be. There, IBM's CXDCBID drops the input of an
+  /// LU unless its local address has the bit X'08'.
   u8 switched_station = 0xC1;
+  u8 switched_first_address = 8;
   std::size_t switched_terminals = 4;
 };
 

@@ -36,21 +36,23 @@ void Station::report(const Piu& request) {
     contacted(Contacted(request.ru[operands_at]));
   } else if (request.code() == service::inoperative) {
     domain_.log.warning(813, fmt::format("{} is inoperative", resource_.name));
-    recover();
+    recover(true);
   }
 }
 
-void Station::recover() {
-  Station::lose();
+void Station::recover(bool inoperative) {
+  lose();
+  const auto try_again = [this] { procedure_.pause(retry_pause, [this] { contact(); }); };
+  if (inoperative) return try_again();
   procedure_.run({subarea_.ask(service::discontact, resource_.address)},
-                 [this](const Piu&) { procedure_.pause(retry_pause, [this] { contact(); }); });
+                 [try_again](const Piu&) { try_again(); });
 }
 
 bool Station::failed(const Piu& response, std::string_view what) {
   if (response.sense() == 0) return false;
   domain_.log.warning(
       814, fmt::format("{} for {} failed: sense {:08X}", what, resource_.name, response.sense()));
-  recover();
+  recover(false);
   return true;
 }
 
@@ -61,7 +63,7 @@ class Cluster : public Station {
   Cluster(Line& line, const Resource& pu, std::span<const Resource> lus)
       : Station(line, pu), session_(domain_, domain_.sscp, pu.address, [this](const Piu& request) {
           domain_.respond(request);
-          if (request.code() == service::request_discontact) recover();
+          if (request.code() == service::request_discontact) recover(false);
         }) {
     for (const Resource& lu : lus) {
       units_.push_back(own_units_.emplace_back(std::make_unique<LogicalUnit>(domain_, lu)).get());
@@ -70,7 +72,7 @@ class Cluster : public Station {
 
  protected:
   void contacted(Contacted state) override {
-    if (state != Contacted::loaded) return recover();
+    if (state != Contacted::loaded) return recover(false);
     drop();
     procedure_.run(activation(), [this](const Piu& response) {
       if (failed(response, "activation")) return;
@@ -107,7 +109,6 @@ constexpr u16 max_data = 265;
 constexpr u8 interactive = 0x01;
 constexpr u8 not_contiguous = 0x80;
 constexpr u8 all_addresses = 0;
-constexpr u8 first_local_address = 2;
 constexpr u8 automatic_call = 0x00;
 constexpr u8 dial_retries = 3;
 
@@ -118,7 +119,7 @@ class SwitchedCluster final : public Cluster {
   }
 
   void activate() override {
-    // A line that only calls out refuses this, and needs no more.
+    // NCP refuses this on a line that only calls out, or that is still set to answer.
     procedure_.run({ask_line(service::activate_connect_in)}, [](const Piu&) {});
   }
 
@@ -159,9 +160,9 @@ class SwitchedCluster final : public Cluster {
     if (units_.empty()) return steps;
     Bytes addresses{static_cast<u8>(units_.size()), not_contiguous};
     for (const LogicalUnit* unit : units_) append16(addresses, unit->address());
-    steps.push_back(free_addresses());
+    steps.push_back(free_addresses());  // A line that failed may have left some.
     steps.push_back(subarea_.ask(service::assign_addresses, resource_.address, addresses));
-    u8 local = first_local_address;
+    u8 local = domain_.options.switched_first_address;
     for (const LogicalUnit* unit : units_) {
       steps.push_back(subarea_.ask(service::set_control_vector, unit->address(),
                                    Bytes{lu_vector, local++, 0, 0, interactive}));
@@ -176,10 +177,11 @@ class SwitchedCluster final : public Cluster {
     return step;
   }
 
-  void recover() override {
+  void recover(bool inoperative) override {
     lose();
     std::vector steps{subarea_.ask(service::discontact, resource_.address), free_addresses(),
                       ask_line(service::abandon_connection)};
+    if (inoperative) steps.erase(steps.begin());
     for (auto& step : steps) step.may_fail = true;
     procedure_.run(std::move(steps), [this](const Piu&) { activate(); });
   }

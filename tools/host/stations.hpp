@@ -22,8 +22,8 @@ class Station : public Attachment {
   virtual void contacted(Contacted state) = 0;
   /// Everything behind the station is out of reach.
   virtual void drop() = 0;
-  /// Drops it, and contacts it again.
-  virtual void recover();
+  /// Drops it, and contacts it again. After INOP, NCP has ended the contact itself.
+  virtual void recover(bool inoperative);
   /// After a step that should not have failed.
   bool failed(const Piu& response, std::string_view what);
 

@@ -60,7 +60,8 @@ constexpr u32 contact = 0x010201, discontact = 0x010202, ipl_init = 0x010203, ip
               activate_connect_in = 0x010216, deactivate_connect_in = 0x010217,
               assign_addresses = 0x010219, free_addresses = 0x01021A, request_discontact = 0x01021B,
               contacted = 0x010280, inoperative = 0x010281, request_contact = 0x010284,
-              notify = 0x810620, terminate_self = 0x010683, initiate_self = 0x010681,
+              entering_slowdown = 0x010214, exiting_slowdown = 0x010215, notify = 0x810620,
+              terminate_self = 0x010683, initiate_self = 0x010681,
               terminate_self_format1 = 0x810683;
 }  // namespace service
 

@@ -1,0 +1,124 @@
+// The stand-in host on every kind of line that an NCP runs.
+#include <catch2/catch.hpp>
+
+#include "emu/base/text.hpp"
+#include "tests/ibm/generation.hpp"
+#include "tests/ibm/installation.hpp"
+#include "tests/ibm/mixed.hpp"
+#include "tests/support/paths.hpp"
+
+namespace fep::test {
+namespace {
+
+using namespace std::chrono_literals;
+
+struct Mixed : Installation {
+  Mixed() : Installation(generated_module("ncp-mixed"), mixed_configuration({})) { activate(); }
+
+  using Installation::await;
+  void await(Peer& caller, const std::string& text) {
+    await([&] { return as_text(caller.received()).find(text) != std::string::npos; }, text);
+    caller.take();
+  }
+};
+
+}  // namespace
+
+TEST_CASE("NCP carries sessions on duplex SDLC, switched SDLC and BSC at once") {
+  NEEDS_IBM_DATA();
+  Mixed site;
+  Client3270 duplex(site.call(0x020));
+  Client3270 dialled(site.call(0x024));
+  Client3270 bsc(site.call(0x022));
+  Client3270 second_bsc(site.call(0x022));
+  for (Client3270* client : {&duplex, &dialled, &bsc, &second_bsc}) site.log_on(*client);
+  CHECK(duplex.shows("U020C12, cluster P020C1, line L020"));
+  CHECK(dialled.shows("cluster P024, switched line L024"));
+  CHECK(bsc.shows("T0220, BSC cluster C022"));
+  CHECK(second_bsc.shows("T0221, BSC cluster C022"));
+  for (int round = 0; round < 5; ++round) {
+    const std::string text = std::string(60, '.') + std::to_string(round);
+    for (Client3270* client : {&duplex, &dialled, &bsc, &second_bsc}) client->enter(text);
+    for (Client3270* client : {&duplex, &dialled, &bsc, &second_bsc})
+      site.await(*client, "You typed: " + text);
+  }
+}
+
+TEST_CASE("a switched SDLC line takes one call after another") {
+  NEEDS_IBM_DATA();
+  Mixed site;
+  for (const auto gap : {0s, 1s, 60s}) {
+    Client3270 client(site.call(0x024));
+    site.log_on(client);
+    site.echo(client, "calling");
+    client.close();
+    site.await([&] { return !site.host.is_active("P024"); }, "the end of the call");
+    site.run_for(gap);
+  }
+  CHECK(site.logged("FEP815I") == 3);
+}
+
+TEST_CASE("a BSC terminal sends several blocks, is written to unasked, and is replaced") {
+  NEEDS_IBM_DATA();
+  Mixed site;
+  Client3270 client(site.call(0x022));
+  site.log_on(client);
+  client.enter("logoff");
+  site.log_on(client);
+  client.close();
+
+  Client3270 next(site.call(0x022));
+  site.await(next, "T0220 is active");
+  Bytes input;
+  site.host.serve({.received = [&](tools::Terminal&, ByteView record) { append(input, record); }});
+  tools::Terminal& terminal = site.host.terminal("T0220");
+  terminal.log_on();
+  Bytes screen = from_hex("F5C3 1DC1");
+  for (int i = 0; i < 1900; ++i) screen.push_back(static_cast<u8>(0xF0 + i % 10));
+  terminal.send(screen);
+  site.await(next, "0123456789");
+  CHECK(next.records.back().bytes == screen);
+  next.press(0x7D);
+  site.await([&] { return !input.empty(); }, "the screen");
+  REQUIRE(input.size() == 6 + 1900);
+  CHECK(std::ranges::equal(ByteView(input).subspan(6), ByteView(screen).subspan(4)));
+
+  // A write and a key at the same moment.
+  input.clear();
+  terminal.send(from_hex("F5C3C1C2C3"));
+  next.press(0x7D);
+  site.await([&] { return !input.empty() && next.shows("ABC"); }, "both");
+
+  next.close();
+  std::optional<tools::Sense> response;
+  terminal.send(screen, [&](tools::Sense sense) { response = sense; });
+  site.await([&] { return response.has_value(); }, "the refusal");
+  CHECK(response != 0U);
+  Client3270 last(site.call(0x022));
+  site.await(last, "T0220 is active");
+}
+
+TEST_CASE("a teletypewriter calls, outwaits NCP's time-out, breaks, and calls again") {
+  NEEDS_IBM_DATA();
+  Mixed site;
+  for (int call = 0; call < 2; ++call) {
+    Peer caller(site.call(0x023));
+    site.await(caller, "T023 is active. Type LOGON and press Enter.\r\n> ");
+    caller.send("logon\r\n");
+    site.await(caller, "Type something, or LOGOFF.\r\n> ");
+    site.run_for(500s);
+    caller.send("Hello, 3705\r\n");
+    site.await(caller, "You typed: Hello, 3705\r\n> ");
+    site.run_for(1s);
+    caller.send(from_hex("FFF3"));
+    site.await(caller, "Attention.\r\n> ");
+    site.run_for(1s);
+    site.host.terminal("T023").send(to_ebcdic("unasked"));
+    site.await(caller, "unasked");
+    caller.close();
+    site.await([&] { return !site.host.is_active("T023"); }, "the end of the call");
+    CHECK_FALSE(site.host.terminal("T023").in_session());
+  }
+}
+
+}  // namespace fep::test
