@@ -58,6 +58,7 @@ class Subchannel final : private channel::Host {
   u8 status_ = 0;
   bool attention_overdue_ = false;
   bool in_program_ = false;
+  bool writing_pius_ = false;  ///< The program has had a Write Start.
   bool halted_ = false;
   bool closed_ = false;
 };

@@ -23,7 +23,7 @@ Hercules::Options with_vs1(Hercules::Options options) {
       "000C 3505 cards ebcdic eof\n000D 3525 punch ebcdic\n000E 1403 printer\n"
       "001F 3215-C noprompt /\n0150 3330 {} ro sf=system_*\n0148 3350 {} ro sf=ssp_*\n",
       options.statements, data_file("vs1-starter.3330").string(), data_file("ncpssp.144").string());
-  options.files.emplace_back("cards", "");
+  for (const char* name : {"cards", "punch", "printer"}) options.files.emplace_back(name, "");
   return options;
 }
 

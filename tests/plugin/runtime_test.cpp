@@ -18,12 +18,14 @@ namespace status = channel::status;
 constexpr u8 write = 0x01;
 constexpr u8 no_op = 0x03;
 constexpr u8 sense = 0x04;
+constexpr u8 write_break = 0x09;
+constexpr u8 write_start = 0x31;
 
 conf::Config bare_controller() {
   return conf::Config::parse("model = '3705-II'\nstorage = '64K'\n[[adapter]]\ntype = 2\n");
 }
 
-/// A port whose No-op ends at once, and whose other commands last until they are halted.
+/// A port whose Write lasts until it is halted, and whose other commands end at once.
 class SlowPort final : public channel::Port {
  public:
   explicit SlowPort(emu::Clock& clock) : ender_(clock, [this] { host->ended({status::done}); }) {}
@@ -33,7 +35,7 @@ class SlowPort final : public channel::Port {
     ender_.cancel();
   }
   void start(const channel::Ccw& ccw) override {
-    ccw.code == no_op ? ender_.post() : blocked.release();
+    ccw.code == write ? blocked.release() : ender_.post();
   }
   void end_program() override {}
   void halt() override { ender_.post(); }
@@ -200,11 +202,16 @@ TEST_CASE_METHOD(Running, "closing releases a command that waits", "[threads]") 
   CHECK(begin({no_op, {}}).get()->not_operational);
 }
 
-TEST_CASE_METHOD(Running, "refused attention is kept, and at last ends a program", "[threads]") {
+TEST_CASE_METHOD(Running, "refused attention is kept, and ends only the Write Break of PIUs",
+                 "[threads]") {
   raise_attention();
   CHECK(calls_for_status == 1);
   CHECK_FALSE(subchannel->offer_status([](u8) { return false; }));
-  CHECK(begin({no_op, {}}).get()->status == (status::done | status::attention));
+  CHECK(begin({write_break, {}}).get()->status == status::done);  // as in a load
+  subchannel->end_program();
+  CHECK(begin({write_start, {}}).get()->status == status::done);
+  CHECK(subchannel->execute({no_op, {}})->status == status::done);
+  CHECK(subchannel->execute({write_break, {}})->status == (status::done | status::attention));
   subchannel->end_program();
   CHECK(waiting_status() == 0);
 }

@@ -1,24 +1,21 @@
 // Halt I/O as Hercules delivers it: before a command has begun, during it, or between two.
-#include <fmt/core.h>
-
 #include <catch2/catch.hpp>
 
 #include "tests/system/clients.hpp"
 #include "tests/system/s370.hpp"
+#include "tests/system/teletypes.hpp"
 
 namespace fep::test {
 namespace {
 
 using namespace std::chrono_literals;
+using namespace line_command;
 using tools::Ccw;
 using tools::ChannelProgram;
 using tools::Completion;
 namespace status = channel::status;
 
 constexpr u16 line = 0x620;
-constexpr u8 prepare = 0x06;
-constexpr u8 inhibit = 0x0A;
-constexpr u8 enable = 0x27;
 constexpr u8 last = tools::flag::suppress_length;
 
 struct Teletype {
@@ -49,10 +46,7 @@ struct Teletype {
   }
 
   const int port = free_port();
-  S370 system{fmt::format("program = 'builtin-ep'\n[[adapter]]\ntype = 1\nemulation = '20-2F'\n"
-                          "[[line]]\naddress = '020'\ndevice = 'tty'\nlisten = {}\n",
-                          port),
-              {"0620"}};
+  S370 system{teletypes({port}), {"0620"}};
   std::optional<Telnet> terminal;
 };
 

@@ -4,6 +4,7 @@
 #include <catch2/catch.hpp>
 
 #include "tests/system/ncp.hpp"
+#include "tests/system/teletypes.hpp"
 
 namespace fep::test {
 namespace {
@@ -21,15 +22,22 @@ u8 sense(S370& system, u16 unit) {
   return system.run(unit, {Ccw::input(command::sense, 1, 0)}).program[0].data[0];
 }
 
-/// A command that cannot end, because the CCU is stopped.
-struct Blocked {
-  Blocked(S370& system, u16 unit) {
-    system.hercules().command(fmt::format("fep {:04X} stop", unit));
-    system.unit(unit).start({Ccw::control(command::write_start0, 0)},
-                            [this](tools::Completion end) { status = end.status; });
-    REQUIRE_FALSE(system.run_until([this] { return status.has_value(); }, Patience(200)));
+/// A line of our emulation program, on which Enable waits for a caller who never comes.
+struct BlockedLine {
+  void block() {
+    const auto ended = std::make_shared<bool>();
+    system.unit(0x620).start({Ccw::control(line_command::enable), Ccw::last()},
+                             [ended](const tools::Completion&) { *ended = true; });
+    REQUIRE_FALSE(system.run_until([&] { return *ended; }, Patience(50)));
   }
-  std::optional<u8> status;
+  bool works() {
+    return system.run(0x620, {Ccw::control(line_command::disable), Ccw::last()}).status ==
+           status::done;
+  }
+
+  const int port = free_port();
+  S370 system{teletypes({port}), {"0620"}};
+  Hercules& hercules = system.hercules();
 };
 
 TEST_CASE("known fault 1: detach releases the port and the thread, and attach works again") {
@@ -71,38 +79,35 @@ TEST_CASE("known fault 1: devinit reads the configuration again") {
   CHECK(sense(system, 0x660) == not_initialised);
 }
 
-TEST_CASE("known fault 1: Hercules ends, and detaches, with a command blocked") {
-  const int port = free_port();
-  S370 system(one_cluster(port));
-  Hercules& hercules = system.hercules();
-  const Blocked blocked(system, 0x660);
-  SECTION("quit") { CHECK(hercules.quit() == 0); }
-  SECTION("detach") {
-    hercules.command("detach 660");
-    CHECK(listeners(port).empty());
-    system.system_reset();
-    hercules.command("attach 660 fep3705 config=fep.toml");
-    CHECK(sense(system, 0x660) == not_initialised);
-    CHECK(hercules.quit() == 0);
-  }
+TEST_CASE_METHOD(BlockedLine, "known fault 1: Hercules quits with a command blocked") {
+  block();
+  CHECK(hercules.quit() == 0);
 }
 
-TEST_CASE("a command that a system reset cuts off never ends, and leaves no thread") {
-  S370 system(one_cluster(free_port()));
-  Process& process = system.hercules().process();
+TEST_CASE_METHOD(BlockedLine, "known fault 1: a unit is detached with a command blocked") {
+  block();
+  hercules.command("detach 620");
+  CHECK(listeners(port).empty());
+  hercules.command("attach 620 fep3705 config=fep.toml");
+  system.system_reset();
+  CHECK(works());
+  CHECK(hercules.quit() == 0);
+}
+
+TEST_CASE_METHOD(BlockedLine,
+                 "a command that a system reset cuts off never ends, and leaves no thread") {
   int stray = 0;
-  system.unit(0x660).on_unsolicited(
-      [&](u8 status) { stray += (status & status::channel_end) != 0; });
-  const int threads = process.usage().threads;
-  constexpr int rounds = 12;
+  system.unit(0x620).on_unsolicited([&](u8) { ++stray; });
+  const int threads = hercules.process().usage().threads;
+  constexpr int rounds = 16;
   for (int round = 0; round < rounds; ++round) {
-    const Blocked blocked(system, 0x660);
+    block();
     system.system_reset();
-    system.hercules().command("fep load");
-    CHECK(sense(system, 0x660) == not_initialised);
+    CHECK(works());
   }
   CHECK(stray == 0);
-  CHECK(process.usage().threads < threads + rounds / 2);
+  CHECK(hercules.process().usage().threads < threads + rounds / 2);
+  CHECK(hercules.quit() == 0);
 }
 
 TEST_CASE("the module can be unloaded and loaded again") {

@@ -5,27 +5,23 @@
 #include <random>
 
 #include "tests/system/ncp.hpp"
+#include "tests/system/teletypes.hpp"
 
 namespace fep::test {
 namespace {
 
 using namespace std::chrono_literals;
 using tools::Ccw;
+using namespace line_command;
 
 constexpr u16 native = 0x660;
 constexpr u16 first_line = 0x720;
 constexpr u16 lines = 4;
-constexpr u8 enable = 0x27;
-constexpr u8 disable = 0x2F;
 
 /// An NCP on one controller, and commands that wait for callers on the lines of another.
 Hercules::Options two_controllers(int port) {
   Hercules::Options options = with_controller(one_cluster(port), {"0660"});
-  std::string config = "program = 'builtin-ep'\n[[adapter]]\ntype = 1\nemulation = '20-23'\n";
-  for (int line = 0; line < lines; ++line) {
-    config += fmt::format("[[line]]\naddress = '02{}'\ndevice = 'tty'\nlisten = 0\n", line);
-  }
-  options.files.emplace_back("ep.toml", config);
+  options.files.emplace_back("ep.toml", teletypes(std::vector<int>(lines)));
   options.statements += "0720.4 fep3705 config=ep.toml\n";
   return options;
 }

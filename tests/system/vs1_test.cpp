@@ -4,10 +4,10 @@
 #include <fmt/core.h>
 
 #include <catch2/catch.hpp>
+#include <map>
 #include <sstream>
 
 #include "emu/base/text.hpp"
-#include "emu/image/module.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/system/ncp.hpp"
 
@@ -59,7 +59,7 @@ struct Site {
 
   /// Returns the printout of jobs that must say this and end with code 0.
   std::string finish(const std::string& message) {
-    const Vs1::Output output = vs1.finish(4 * generous);
+    const Vs1::Output output = vs1.finish(2 * generous);
     INFO(output.console);
     REQUIRE_THAT(output.console + output.printed, Contains(message));
     INFO(output.printed.substr(0, 4000));
@@ -70,6 +70,13 @@ struct Site {
 
   void load(std::string_view diag = "NO") {
     submit_load(diag);
+    finish("IFL008I");
+  }
+
+  /// The utility asks before it replaces a running program, which the dump program is too.
+  void load_again() {
+    submit_load();
+    vs1.reply("IFL012D", "U");
     finish("IFL008I");
   }
 
@@ -101,9 +108,7 @@ TEST_CASE("IFLOADRN loads a generated NCP, and loads it again, and it holds a se
   const int port = free_port();
   Site site("ncp-ca2", 2, port);
   site.load();
-  site.submit_load();
-  site.vs1.reply("IFL012D", "U");
-  site.finish("IFL008I");
+  site.load_again();
   CHECK_THAT(site.hold_session(port, "loaded by IFLOADRN"), Contains("U020C12"));
 }
 
@@ -129,14 +134,80 @@ TEST_CASE("known fault 5: IFLOADRN passes DIAG=Y8 on a Type 2 adapter", "[slow]"
   check_initial_test("ncp-ca2", 2, "Y8");
 }
 
-TEST_CASE("dumpprobe", "[slow]") {
+/// Storage as the printout shows it. A row starts with its address, and "LINES a-b SAME AS ABOVE"
+/// repeats one. The buffer pool is then printed a second time.
+std::map<u32, u8> read_printout(const std::string& printout) {
+  constexpr u32 row_size = 32;
+  constexpr std::size_t address_digits = 5;
+  constexpr std::size_t word_digits = 8;
+  std::map<u32, u8> bytes;
+  u32 next = 0;
+  const std::size_t start = printout.find("PROTECTION KEYS");
+  std::istringstream rows(printout.substr(start, printout.find("BUFFER POOL") - start));
+  for (std::string row; std::getline(rows, row);) {
+    std::istringstream words(row.substr(0, row.find('*')));
+    std::string word;
+    if (row.find("SAME AS ABOVE") != std::string::npos) {
+      words >> word >> word;
+      const u64 last = parse_number(word.substr(word.find('-') + 1), 16).value();
+      for (; next < last + row_size; ++next) bytes[next] = bytes.at(next - row_size);
+      continue;
+    }
+    if (const auto at = parse_number(row.substr(0, address_digits), 16))
+      next = static_cast<u32>(*at);
+    while (words >> word) {
+      if (word.size() != word_digits || !parse_number(word, 16)) continue;
+      for (const u8 byte : from_hex(word)) bytes[next++] = byte;
+    }
+  }
+  return bytes;
+}
+
+std::size_t differences(const std::map<u32, u8>& printed, const Bytes& storage, u32 from) {
+  return static_cast<std::size_t>(
+      std::count_if(printed.lower_bound(from), printed.end(),
+                    [&](auto each) { return storage.at(each.first) != each.second; }));
+}
+
+TEST_CASE("IBM's dump utility prints a running and an abended NCP, which then loads again",
+          "[slow]") {
   NEEDS_IBM_DATA();
+  constexpr u32 first_printed = 0x200;
+  constexpr u32 above_the_dump_program = 0x800;
+  constexpr u32 abend_code = 0x760;
+  constexpr std::size_t moved_by_the_timer = 16;
+  const auto [deck, type] = GENERATE(table<std::string, int>({{"ncp-ca2", 2}, {"ncp-ca4", 4}}));
+  CAPTURE(deck);
   const int port = free_port();
-  Site site("ncp-ca2", 2, port);
+  Site site(deck, type, port);
+  Hercules& hercules = site.vs1.hercules();
+
+  const auto check_dump = [&](const Bytes& before, std::size_t tolerance) {
+    const std::map<u32, u8> printed = read_printout(site.finish("IFW101I"));
+    CHECK(printed.begin()->first == first_printed);
+    CHECK(printed.size() == before.size() - first_printed);
+    CHECK(differences(printed, site.storage(), first_printed) == 0);
+    CHECK(differences(printed, before, above_the_dump_program) <= tolerance);
+    return halfword(printed.at(abend_code), printed.at(abend_code + 1));
+  };
+
   site.load();
+  const Bytes running = site.storage();
   site.submit_dump();
   site.vs1.reply("IFW100D", "Y");
-  std::puts(site.finish("IFW101I").c_str());
+  CHECK(check_dump(running, moved_by_the_timer) == 0);
+
+  site.load_again();
+  hercules.command("fep alter 100 0000");  // an invalid operation at the entry of level 3
+  const std::string message = hercules.process().line_after("abend code");
+  const Bytes abended = site.storage();
+  site.submit_dump();
+  const u16 code = check_dump(abended, 0);
+  CHECK(code != 0);
+  CHECK_THAT(message, Contains(fmt::format("{:04X}", code)));
+
+  site.load_again();
+  CHECK_THAT(site.hold_session(port, "after two dumps"), Contains("U020C12"));
 }
 
 TEST_CASE("an EXCP program talks with telnet through IBM's EP", "[slow]") {
@@ -155,7 +226,7 @@ TEST_CASE("an EXCP program talks with telnet through IBM's EP", "[slow]") {
   Telnet terminal(port);
   terminal.expect("EXCP? ");
   terminal.write("Hello, OS/VS1\r");
-  CHECK(terminal.line_after("GOT ") == "Hello, OS/VS1");
+  terminal.expect("GOT Hello, OS/VS1");
   site.finish("IEF404I EXCP");
 }
 
