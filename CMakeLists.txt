@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.21)
 project(fep3705 VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "IBM 3704/3705 communications controller for Hercules")
 
-option(FEP3705_TESTS "Build the tests" OFF)
+set(FEP3705_TESTS OFF CACHE STRING "Tests to build: OFF, ON, unit, threads, bench or fuzz")
+option(FEP3705_PRECOMPILE "Precompile the standard headers" OFF)
 set(FEP3705_WARNINGS "" CACHE STRING "Warning flags for the product's source; CI sets them")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -41,12 +42,40 @@ function(fep_library name)
   target_link_libraries(${name} PUBLIC ${arg_LINK})
 endfunction()
 
+# Precompiles the standard headers and `extra` once, for all the targets of these folders.
+function(fep_precompile name extra)
+  if(NOT FEP3705_PRECOMPILE)
+    return()
+  endif()
+  file(CONFIGURE OUTPUT ${name}.cpp CONTENT "")
+  add_library(${name} OBJECT ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+  target_link_libraries(${name} PRIVATE fmt::fmt)
+  target_precompile_headers(${name} PRIVATE <algorithm> <chrono> <deque> <filesystem> <functional>
+    <map> <memory> <optional> <span> <string> <variant> <vector> <fmt/format.h> ${extra})
+  foreach(folder ${ARGN})
+    get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+    list(REMOVE_ITEM targets ${name})
+    foreach(target ${targets})
+      get_target_property(type ${target} TYPE)
+      if(NOT type MATCHES "UTILITY|INTERFACE")
+        target_precompile_headers(${target} REUSE_FROM ${name})
+        target_compile_options(${target} PRIVATE -fPIC)
+      endif()
+    endforeach()
+  endforeach()
+endfunction()
+
 if(FEP3705_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
 
 add_compile_options(${FEP3705_WARNINGS})
-foreach(layer emu channel scanner conf plugin tools)
+set(layers emu channel scanner conf plugin tools)
+foreach(layer ${layers})
   add_subdirectory(${layer})
 endforeach()
+fep_precompile(fep_headers "" ${layers})
+# These have options of their own, which the precompiled headers do not suit.
+set_source_files_properties(emu/ccu/interpreter.cpp tools/main.cpp
+  DIRECTORY emu tools PROPERTIES SKIP_PRECOMPILE_HEADERS ON)

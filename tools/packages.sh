@@ -5,6 +5,9 @@
 BUILD_PACKAGES="g++ make cmake libboost-dev libfmt-dev libtomlplusplus-dev libcli11-dev zlib1g-dev
   libbz2-dev binutils-s390x-linux-gnu"
 
+# shellcheck disable=SC2034
+TEST_PACKAGES="catch2 hercules s3270 pr3287 telnet tshark chromium fonts-dejavu-core dpkg-dev file"
+
 # need_packages NAME...: installs those that are missing, through sudo unless run as root.
 need_packages() {
   local name missing=() as_root=()
