@@ -7,3 +7,5 @@ set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS FEP3705_VERSION="${PROJECT_VERSION}"
   COMPILE_OPTIONS -O0) # CLI11 is slow to optimise and parses one command line
 set_target_properties(fep3705 PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+include(packaging.cmake)

@@ -19,6 +19,8 @@ namespace {
 
 constexpr u32 last_register = 0x7F;
 constexpr u32 largest_value = 0xFFFFF;
+/// NCP ignores the Interrupt key until its 100 ms timer has seen that the switches have moved.
+constexpr emu::Time reach_for_key = std::chrono::milliseconds(250);
 
 conf::Names<Traces::Kind> trace_kinds() {
   using enum Traces::Kind;
@@ -131,7 +133,8 @@ Console::Console(conf::Controller& controller)
     : controller_(controller),
       ccu_(controller.machine().ccu()),
       storage_(controller.machine().storage()),
-      traces_(controller) {}
+      traces_(controller),
+      interrupt_key_(controller.machine().clock(), [this] { ccu_.interrupt(); }) {}
 
 std::vector<std::string> Console::execute(std::string_view line) {
   std::istringstream stream{std::string(line)};
@@ -336,7 +339,7 @@ void Console::interrupt(Arguments& arguments) {
   }
   arguments.end();
   ccu_.set_switches(switches);
-  ccu_.interrupt();
+  interrupt_key_.start(reach_for_key);
   say("Interrupt pressed; \"fep status\" shows the displays");
 }
 

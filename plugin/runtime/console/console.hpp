@@ -65,6 +65,7 @@ class Console {
   emu::Storage& storage_;
   Traces traces_;
   std::optional<History> history_;
+  emu::Timer interrupt_key_;
   std::vector<std::string> answer_;
 };
 

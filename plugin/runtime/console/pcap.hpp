@@ -1,5 +1,5 @@
 // SDLC frames in the pcapng format, which unlike the older pcap records each frame's line and
-// direction. Wireshark needs the direction to tell a command from a response.
+// direction, and a comment.
 #pragma once
 
 #include <chrono>
@@ -15,6 +15,6 @@ Bytes section();
 Bytes interface(std::string_view name);
 /// `frame` runs from address to FCS.
 Bytes packet(u32 interface, std::chrono::system_clock::time_point time,
-             scanner::Direction direction, ByteView frame);
+             scanner::Direction direction, ByteView frame, std::string_view comment);
 
 }  // namespace fep::plugin::pcap

@@ -7,6 +7,7 @@
 #include "emu/base/text.hpp"
 #include "emu/ccu/bits.hpp"
 #include "scanner/station/sdlc/control.hpp"
+#include "scanner/station/sna/piu.hpp"
 
 namespace fep::plugin {
 namespace {
@@ -15,6 +16,8 @@ namespace bsc = scanner::bsc;
 using Rows = std::vector<std::string>;
 
 constexpr u8 ascii_bits = 0x7F;
+constexpr std::size_t sdlc_header = 2;
+constexpr std::size_t sdlc_trailer = 2;
 
 char graphic(char c) { return c >= ' ' && c <= '~' ? c : '.'; }
 
@@ -28,18 +31,21 @@ std::string name(scanner::sdlc::Kind kind) {
   return known.empty() ? fmt::format("control {:02X}", static_cast<u8>(kind)) : known;
 }
 
+ByteView information_field(ByteView frame) {
+  return frame.subspan(sdlc_header, frame.size() - sdlc_header - sdlc_trailer);
+}
+
 Rows read_frame(ByteView frame) {
-  constexpr std::size_t header = 2;
-  constexpr std::size_t fcs = 2;
-  if (frame.size() < header + fcs) return {"short frame " + to_hex(frame)};
+  if (frame.size() < sdlc_header + sdlc_trailer) return {"short frame " + to_hex(frame)};
   const auto control = scanner::sdlc::Control::parse(frame[1]);
   std::string text = fmt::format("{:02X} {}", frame[0], name(control.kind));
   if (control.kind == scanner::sdlc::Kind::information) text += fmt::format(" Ns={}", control.sent);
   if (control.numbered()) text += fmt::format(" Nr={}", control.received);
   if (control.poll_final) text += " P/F";
   if (!fcs_is_good(frame)) text += " (bad FCS)";
+  if (const std::string command = name_sna_command(frame); !command.empty()) text += ": " + command;
   Rows rows{text};
-  add_data_rows(rows, frame.subspan(header, frame.size() - header - fcs));
+  add_data_rows(rows, information_field(frame));
   return rows;
 }
 
@@ -121,6 +127,29 @@ std::string describe(const scanner::Leads& leads) {
     if (on) text += (text.empty() ? "" : " ") + lead;
   }
   return text;
+}
+
+std::string name_sna_command(ByteView frame) {
+  namespace sna = scanner::sna;
+  using namespace sna::request;
+  if (frame.size() < sdlc_header + sdlc_trailer ||
+      scanner::sdlc::Control::parse(frame[1]).kind != scanner::sdlc::Kind::information) {
+    return {};
+  }
+  const auto piu = sna::Piu::parse(information_field(frame));
+  if (!piu) return {};
+  static const conf::Names<u32> commands{
+      {"ACTPU", actpu},   {"DACTPU", dactpu}, {"ACTLU", actlu},   {"DACTLU", dactlu},
+      {"BIND", bind},     {"UNBIND", unbind}, {"SDT", sdt},       {"CLEAR", clear},
+      {"BID", bid},       {"SIGNAL", signal}, {"CANCEL", cancel}, {"CHASE", chase},
+      {"LUSTAT", lustat}, {"RTR", rtr},       {"SHUTD", shutd},   {"SHUTC", shutc}};
+  const bool coded = piu->category() != sna::rh::function_data;
+  const std::string command = coded ? conf::name_in(commands, piu->code()) : "";
+  if (piu->is_response() && piu->sense() != 0) {
+    return fmt::format("{} refused with sense {:08X}", command.empty() ? "request" : command,
+                       piu->sense());
+  }
+  return piu->is_response() && !command.empty() ? command + " response" : command;
 }
 
 LineReader::LineReader(const conf::Line& line)

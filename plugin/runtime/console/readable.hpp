@@ -27,6 +27,10 @@ std::string describe_socket(const conf::Controller& controller, const conf::Line
 /// Such as "DTR DSR CD".
 std::string describe(const scanner::Leads& leads);
 
+/// Such as "BIND" or "BIND response", for an SDLC frame with an SNA command that we know. Else
+/// empty.
+std::string name_sna_command(ByteView frame);
+
 /// Puts what passes on one line into words.
 class LineReader {
  public:

@@ -42,8 +42,8 @@ class Traces::Trace {
     if (ended_) return;
     TracedLine& line = lines.at(address);
     if (kind == Kind::pcap) {
-      return write(
-          pcap::packet(line.interface, std::chrono::system_clock::now(), direction, bytes));
+      return write(pcap::packet(line.interface, std::chrono::system_clock::now(), direction, bytes,
+                                name_sna_command(bytes)));
     }
     const char arrow = direction == scanner::Direction::sent ? '>' : '<';
     print(fmt::format("{:03X} {} ", address, arrow), line.reader.read(direction, bytes));

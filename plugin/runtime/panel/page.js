@@ -133,9 +133,9 @@ function dial(parent, {id, title, size, positions, turned}) {
   const labels = positions.map(([, text], i) => {
     const x = Math.sin(angle(i) * Math.PI / 180);
     const y = -Math.cos(angle(i) * Math.PI / 180);
-    const radius = count === 10 ? 52 : 44;
+    const radius = count === 10 ? 54 : 44;
     const label = add(face, 'span', round || Math.abs(x) < 0.1 ? '' : x < 0 ? 'left' : 'right', text);
-    label.style.left = `calc(50% + ${x * (round ? radius : 38)}px)`;
+    label.style.left = `calc(50% + ${x * (round ? radius : 42)}px)`;
     label.style.top = `calc(50% - 9px + ${y * radius}px)`;
     label.setAttribute('aria-hidden', 'true');
     label.onclick = () => turn(i);
