@@ -92,6 +92,8 @@ class Stream : public std::enable_shared_from_this<Stream> {
     error_code ignored;
     socket_.set_option(tcp::no_delay(true), ignored);
     socket_.set_option(tcp::socket::keep_alive(true), ignored);
+    // Telnet's Synch sends one byte of IAC DM as urgent data, which must stay in the stream.
+    socket_.set_option(tcp::socket::out_of_band_inline(true), ignored);
     socket_.set_option(tcp::socket::send_buffer_size(system_send_buffer), ignored);
     for (const auto& [option, value] : keep_alive) {
       ::setsockopt(socket_.native_handle(), IPPROTO_TCP, option, &value, sizeof value);

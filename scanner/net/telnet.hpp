@@ -1,7 +1,7 @@
 // Telnet (RFC 854 and 855) over a connection: commands, doubled IACs and option negotiation.
 //
 // Options follow RFC 1143, so a negotiation cannot loop. Line ends are left to the user of this
-// class. Urgent data is not looked for: Data Mark arrives as a command like any other.
+// class. A Synch discards nothing: its Data Mark arrives as a command like any other.
 #pragma once
 
 #include <map>

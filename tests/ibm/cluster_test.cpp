@@ -1,9 +1,13 @@
 // The built-in clusters under IBM's NCP, on the simulated clock.
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <catch2/catch.hpp>
 #include <list>
 
 #include "emu/base/text.hpp"
+#include "emu/image/module.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/ibm/installation.hpp"
 #include "tests/scanner/client3270.hpp"
@@ -180,4 +184,109 @@ TEST_CASE("two paced clusters on one line keep their sessions, and neither waits
       CHECK(office.read(*client, stream(0x7D, 600)) / 1us < 1000);
     }
   }
+}
+
+TEST_CASE("a 3274 on a duplex link, one that dials in, and a 3271 each carry a full screen") {
+  NEEDS_IBM_DATA();
+  Office office(generated_module("ncp-mixed"), R"(
+    storage = "128K"
+    adapter = [{type = 4}]
+    line = [{address = ["020", "021"], device = "3274", listen = 0},
+            {address = "022", device = "3271", listen = 0, terminals = 2},
+            {address = "023", device = "tty", listen = 0, switched = true},
+            {address = "024", device = "3274", listen = 0, switched = true, first_address = 8}])");
+  office.open();
+  const auto [line, name] =
+      GENERATE(table<u16, std::string>({{0x020, "U020C12"}, {0x022, "T0220"}, {0x024, "$LUPOOL"}}));
+  CAPTURE(name);
+  // Without transparency, BSC carries only graphics.
+  Bytes output(1900, 0xC1);
+  Bytes input(1900, 0xC2);
+  output[0] = 0xF5;
+  output[1] = 0xC3;
+  input[0] = 0x7D;
+  for (int call = 0; call < 2; ++call) {
+    Client3270& client = office.log_on(name, {}, line);
+    for (const emu::Time idle : {0ms, 100ms, 500ms, 30000ms}) {
+      CAPTURE(idle.count());
+      office.run_for(idle);
+      CHECK(office.write(name, output) / 1ms < 10);
+      office.await([&] { return client.records.back().bytes == output; }, "the screen");
+      office.run_for(idle);
+      CHECK(office.read(client, input) / 1ms < 10);
+    }
+    client.close();
+    office.run_for(30s);
+  }
+}
+
+TEST_CASE("a chain longer than NCP's buffers crosses a slow line whole, by way of slowdown") {
+  NEEDS_IBM_DATA();
+  const auto [deck, adapter] = GENERATE(table<std::string, int>({{"ncp-ca2", 2}, {"ncp-ca4", 4}}));
+  Office office(generated_module(deck), fmt::format(R"(
+    storage = "64K"
+    adapter = [{{type = {}}}]
+    line = [{{address = "020", device = "3274", listen = 0, speed = 56000}}])",
+                                                    adapter));
+  office.open();
+  const Client3270& client = office.log_on("U020C12");
+  office.write("U020C12", stream(0xF5, 60000));
+  CHECK((client.records.back().bytes == stream(0xF5, 60000)));
+  for (const char* slowdown : {"010214", "010215"}) {
+    CHECK(std::ranges::any_of(office.pius,
+                              [&](const auto& piu) { return piu.find(slowdown) != piu.npos; }));
+  }
+}
+
+TEST_CASE("under IBM's EP a host polls, selects, writes to and reads a 3271, and prints") {
+  NEEDS_IBM_DATA();
+  MemoryNetwork network;
+  conf::Controller controller(conf::Config::parse(R"(
+    storage = "64K"
+    adapter = [{type = 1, emulation = "20-2F"}]
+    line = [{address = "022", device = "3271", listen = 0, printers = [1]}])"),
+                              network);
+  emu::Machine& machine = controller.machine();
+  network.use(machine.clock());
+  tools::PortDevice device(controller.port({.address = 0x22}), machine.clock());
+  machine.hold(emu::read_module(generated_module("ep-ca1")));
+  Client3270 display(network.call(controller.endpoint(0x022)));
+  const Client3270 printer(network.call(controller.endpoint(0x022)), {.type = "IBM-3287-1"});
+  machine.run_for(1s);
+
+  const auto run = [&](tools::ChannelProgram program) {
+    std::optional<tools::Completion> end;
+    device.start(std::move(program), [&](tools::Completion done) { end = std::move(done); });
+    REQUIRE(machine.run_until([&] { return end.has_value(); }, 10s));
+    return to_hex(end->program.back().moved_data());
+  };
+  using tools::Ccw;
+  const auto write = [](std::string_view digits) {
+    return Ccw::output(tools::command::write, from_hex(digits));
+  };
+  const Ccw read = Ccw::input(tools::command::read, 300, tools::flag::suppress_length);
+  const auto say = [&](std::string_view digits) { return run({write(digits), read}); };
+  const auto address = [&](std::string_view digits) {
+    return run({write("37"), write(digits), read});
+  };
+  constexpr u8 enable = 0x27;
+  run({Ccw::control(enable, tools::flag::suppress_length)});
+
+  for (const std::string number : {"40", "C1"}) {
+    CHECK(address("40407F7F 2D") == "016CD90240" + number + "C24003");
+    CHECK(say("1061") == "37");
+  }
+  CHECK(address("60604040 2D") == "1070");
+  CHECK(say("02 27F5C3 C1C2 03") == "1061");
+  CHECK(say("02 27F6 03") == "024040604040C1C203");
+  CHECK(say("1061") == "37");
+  CHECK(address("40407F7F 2D") == "37");
+  display.enter("x");
+  CHECK(address("40407F7F 2D") == "0240407D40C1A7C203");
+  CHECK(say("1061") == "37");
+
+  CHECK(address("6060C1C1 2D") == "1070");
+  CHECK(say("02 27F5C8 C1 03") == "106B");
+  CHECK(address("4040C1C1 2D") == "016CD90240C1C24003");
+  CHECK(to_hex(printer.records.at(0).bytes) == "F5C8C1");
 }

@@ -1,5 +1,7 @@
 #include <fcntl.h>
+#include <netinet/in.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include <array>
@@ -181,6 +183,21 @@ TEST_CASE("a connection is closed once its backlog passes the limit, but not fro
   }
   CHECK_FALSE(writer.closed());
   net.run_until([&] { return writer.closed(); });
+}
+
+TEST_CASE("the urgent byte of a telnet Synch stays in the stream") {
+  Loopback net;
+  const int client = socket(AF_INET, SOCK_STREAM, 0);
+  const sockaddr_in address{
+      AF_INET, htons(net.listener->endpoint().port), {htonl(INADDR_LOOPBACK)}, {}};
+  REQUIRE(connect(client, reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0);
+  net.run_until([&] { return net.called != nullptr; });
+  const test::Peer server(std::move(net.called));
+  REQUIRE(send(client, "A\xFF\xF2", 3, MSG_OOB) == 3);
+  REQUIRE(send(client, "B", 1, 0) == 1);
+  close(client);
+  net.run_until([&] { return server.closed(); });
+  CHECK(to_hex(server.received()) == "41FFF242");
 }
 
 TEST_CASE("a connection may be destroyed by its own callback, and is then silent") {

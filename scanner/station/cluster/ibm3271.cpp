@@ -56,7 +56,7 @@ class Device final : public Terminal {
 
   void input_taken() {
     if (input_.empty()) return;
-    waiting_bytes_ -= input_.front().size();
+    waiting_bytes_ -= weight(input_.front());
     input_.pop_front();
   }
 
@@ -101,7 +101,7 @@ class Device final : public Terminal {
 
   void input(ByteView record) override {
     input_.emplace_back(record.begin(), record.end());
-    waiting_bytes_ += record.size();
+    waiting_bytes_ += weight(record);
     waiting_bytes_ > max_waiting_input ? evict() : changed_(*this);
   }
 

@@ -156,7 +156,10 @@ std::variant<Terminal*, Lobby::Refusal> Lobby::find(const Tn3270::Device& device
         terminals_, [&](const Terminal* each) { return each->identity().name == device.name; });
     constexpr std::size_t most_shown = 16;
     const std::string name = printable(device.name.substr(0, most_shown));
-    if (named == terminals_.end()) return Refusal{invalid_name, "none here is called " + name};
+    if (named == terminals_.end()) {
+      return Refusal{invalid_name, fmt::format("none here is called {}; the first is {}", name,
+                                               terminals_.front()->identity().name)};
+    }
     const Terminal::Identity& identity = (*named)->identity();
     if (device.associate) {
       if (!device.printer || identity.printer) {

@@ -25,6 +25,9 @@ class Terminal : public net::Tn3270::User {
   /// A client with more input than this waiting for the host is dropped.
   static constexpr std::size_t max_waiting_input = 256 * 1024;
 
+  /// What a waiting record counts for, so that tiny ones count too.
+  static constexpr std::size_t weight(ByteView record) { return record.size() + 64; }
+
   explicit Terminal(Identity identity) : identity_(std::move(identity)) {}
 
   /// The terminals of the cluster that is `index` on its line.

@@ -16,13 +16,25 @@ using net::Tn3270;
 using Function = Tn3270::Function;
 
 constexpr std::size_t max_unconfirmed = 64;
-/// What a record costs beyond its bytes while it waits.
-constexpr std::size_t record_overhead = 64;
 constexpr Sense component_available = 0x00010000;
 constexpr u32 request_to_send = 0x00010000;
 
 bool needs_alternate(const Bind::Screen& screen) {
   return screen.rows > ds3270::rows || screen.columns > ds3270::columns;
+}
+
+bool suits(Bind::LuType type, const Tn3270& client) {
+  switch (type) {
+    case Bind::LuType::unspecified:
+      return !client.device().printer || client.has(Function::data_stream_control);
+    case Bind::LuType::scs_printer:
+      return client.has(Function::scs_codes);
+    case Bind::LuType::display:
+      return !client.device().printer;
+    case Bind::LuType::printer_3270:
+      return client.has(Function::data_stream_control);
+  }
+  return false;
 }
 
 Sense sense_of(Tn3270::Fault fault) {
@@ -57,11 +69,10 @@ Bytes command_with(u8 code, u32 value) {
 
 std::string Session::misfit(const Bind& bind, const Tn3270& client) {
   const Tn3270::Device& device = client.device();
-  const bool suits = !device.printer     ? bind.lu_type == 0 || bind.lu_type == 2
-                     : bind.lu_type == 1 ? client.has(Function::scs_codes)
-                                         : bind.lu_type <= 3 && bind.lu_type != 2 &&
-                                               client.has(Function::data_stream_control);
-  if (!suits) return fmt::format("it is for LU type {}, which this client is not", bind.lu_type);
+  if (!suits(bind.lu_type, client)) {
+    return fmt::format("it is for LU type {}, which this client is not",
+                       static_cast<int>(bind.lu_type));
+  }
   for (const Bind::Screen& screen : {bind.standard, bind.alternate.value_or(bind.standard)}) {
     if (device.rows != 0 && needs_alternate(screen) &&
         (screen.rows > device.rows || screen.columns != device.columns)) {
@@ -355,7 +366,7 @@ void Session::input(ByteView record) {
   // A reply goes ahead of a key that was pressed while the host had the turn.
   now_.waiting.emplace(reply ? now_.waiting.begin() : now_.waiting.end(), record.begin(),
                        record.end());
-  waiting_bytes_ += record.size() + record_overhead;
+  waiting_bytes_ += Terminal::weight(record);
   send_waiting();
 }
 
@@ -376,7 +387,7 @@ void Session::send_waiting() {
   }
   for (; !now_.waiting.empty() && may_send(); now_.waiting.pop_front()) {
     send_chain(now_.waiting.front());
-    waiting_bytes_ -= now_.waiting.front().size() + record_overhead;
+    waiting_bytes_ -= Terminal::weight(now_.waiting.front());
   }
 }
 

@@ -104,7 +104,7 @@ class Session {
   void send_expedited(Bytes ru);
   void send_paced();
   void unlock_keyboard();
-  bool scs() const { return bind_.lu_type == 1; }
+  bool scs() const { return bind_.lu_type == sna::Bind::LuType::scs_printer; }
 
   sna::Bind bind_;
   u16 address_;

@@ -55,7 +55,7 @@ std::optional<Bind> Bind::parse(ByteView ru) {
             .response_bits =
                 responses[(ru[secondary_protocols] & chain_response) >> chain_response_shift],
             .send_window = at(send_pacing) & pacing_count,
-            .lu_type = at(presentation) & low_seven_bits};
+            .lu_type = static_cast<LuType>(at(presentation) & low_seven_bits)};
   if (const std::size_t size = at(inbound_ru); (size & size_given) != 0) {
     bind.max_inbound_ru = size / 16 << size % 16;
   }

@@ -9,6 +9,7 @@
 namespace fep::scanner::sna {
 
 struct Bind {
+  enum class LuType { unspecified, scs_printer, display, printer_3270 };
   struct Screen {
     int rows = 24;
     int columns = 80;
@@ -27,7 +28,7 @@ struct Bind {
   u32 response_bits = 0;  ///< What the last RU of the secondary's chain asks for.
   int send_window = 0;    ///< The secondary's pacing; 0 is none.
   std::size_t max_inbound_ru = 256;
-  int lu_type = 0;
+  LuType lu_type = LuType::unspecified;
   Screen standard{};
   std::optional<Screen> alternate = Screen{};  ///< Nothing: whatever the terminal has.
   std::string application{};
