@@ -22,8 +22,9 @@ constexpr emu::Time bsc_hold = 500ms;
 constexpr emu::Time start_stop_hold = 1s;
 /// Two SYNs and a reply to a poll or a block, which fits any buffer.
 constexpr int short_reply = 6;
-/// The first character typed may end a Prepare, and the Read that follows needs time to arrive.
-constexpr emu::Time after_first_character = 100ms;
+/// A start-stop Read needs time to arrive: after a Write, when NCP has the line merely monitored,
+/// and after the first character, which may have ended a Prepare.
+constexpr emu::Time time_for_read = 100ms;
 
 /// Whether a symbol proves that the program speaks this protocol. Pads and answer tones do not.
 bool is_telling(Protocol protocol, Symbol symbol) {
@@ -193,7 +194,8 @@ void LineSet::note_received() {
   if (!typing_) {
     hold_input();
   } else if (first && line_->character_time() == emu::Time{}) {
-    hold_.start(after_first_character);
+    awaits_attention_ = false;
+    hold_.start(time_for_read);
   }
 }
 
@@ -201,11 +203,13 @@ void LineSet::hold_input() {
   if (!on_line() || line_->protocol() == Protocol::sdlc) return;
   const bool bsc = line_->protocol() == Protocol::bsc;
   free_characters_ = bsc ? short_reply : 0;
+  awaits_attention_ = true;
   hold_.start(bsc ? bsc_hold : start_stop_hold);
 }
 
 void LineSet::attend() {
-  if (!hold_.running()) return;
+  if (!std::exchange(awaits_attention_, false) || !hold_.running()) return;
+  if (line_->protocol() == Protocol::start_stop) return hold_.start(time_for_read);
   hold_.stop();
   hurry();
 }

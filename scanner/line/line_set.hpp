@@ -123,6 +123,7 @@ class LineSet {
   SymbolQueue wrap_input_;
 
   emu::Timer hold_;
+  bool awaits_attention_ = false;
   int free_characters_ = 0;  ///< What may pass in spite of the hold.
   bool typing_ = false;      ///< Start-stop: some of the queued input has been taken.
 };

@@ -7,6 +7,7 @@
 #include "conf/controller.hpp"
 #include "emu/base/text.hpp"
 #include "emu/image/module.hpp"
+#include "scanner/net/event_loop.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/scanner/memory_network.hpp"
 #include "tests/scanner/scripted_station.hpp"
@@ -32,7 +33,7 @@ constexpr u8 intervention_required = 0x40, data_check = 0x08;
 constexpr u8 alone = tools::flag::suppress_length;
 constexpr u8 checked = status::done | status::unit_check;
 
-/// An EP with one line, on subchannel 20.
+/// An EP with one line, on the simulated clock and real sockets.
 class Ep {
  public:
   Ep(std::string_view deck, std::string_view scanner, std::string_view line,
@@ -40,7 +41,6 @@ class Ep {
       : controller(configuration(scanner, line, adapter), network,
                    emu::Log([this](const std::string& text) { log.push_back(text); }), stations),
         device_(controller.port({.address = subchannel}), machine().clock()) {
-    network.use(machine().clock());
     machine().hold(emu::read_module(generated_module(deck)));
     machine().run_for(1s);
   }
@@ -53,7 +53,11 @@ class Ep {
   }
   bool ended() const { return done_.has_value(); }
   tools::Completion finish() {
-    REQUIRE(machine().run_until([this] { return ended(); }, 70s));
+    for (emu::Time left = 70s; left > 0s && !ended(); left -= 10ms) {
+      machine().run_until([this] { return ended(); }, 10ms);
+      network.wait(0s);
+    }
+    REQUIRE(ended());
     return *done_;
   }
   u8 control(u8 code) { return run(Ccw::control(code, alone)).status; }
@@ -79,7 +83,7 @@ class Ep {
   }
 
   std::vector<std::string> log;
-  MemoryNetwork network;
+  scanner::net::EventLoop network;
   conf::Controller controller;
 
  private:
@@ -351,39 +355,44 @@ TEST_CASE("under the EP a caller ends Enable, and Disable hangs up") {
   }
 }
 
-TEST_CASE("the EP's Dial reaches the socket that the directory names, and no other") {
+TEST_CASE("the EP's Dial reaches the loopback socket that the directory names, and no other") {
   NEEDS_IBM_DATA();
   const std::string type = GENERATE("1", "2", "3");
   CAPTURE(type);
+  scanner::net::EventLoop far_end;
+  std::optional<Peer> callee;
+  const auto listener =
+      far_end.listen({}, [&](auto connection) { callee.emplace(std::move(connection)); });
+  const std::string closed_port = far_end.listen({}, [](auto) {})->endpoint().text();
+  const auto far_end_sees = [&](const std::function<bool()>& done) {
+    for (int second = 0; second < 60 && !done(); ++second) far_end.wait(1s);
+    return done();
+  };
   Ep ep(deck_for(type, "LNCTL=BSC,DIAL=YES",
                  {"ADDRESS=(020,20),AUTO=024,TERM=2780,SPEED=4800", "CLOCKNG=EXT,CODE=EBCDIC",
                   type == "3" ? "CU=2701" : "CU=2703"}),
         type,
-        "address='020'\ndevice='bsc'\nswitched=true\nautocall='024'\n"
-        "numbers={5551234='127.0.0.1:3780',5559999='127.0.0.1:3781'}",
+        fmt::format("address='020'\ndevice='bsc'\nswitched=true\nautocall='024'\n"
+                    "numbers={{5551234='{}',5559999='{}'}}",
+                    listener->endpoint().text(), closed_port),
         {}, 0x20, type == "3" ? 4 : 1);
-  std::optional<Peer> callee;
-  const auto listener = ep.network.listen({"127.0.0.1", 3780}, [&](auto connection, auto&&...) {
-    callee.emplace(std::move(connection));
-  });
 
   for (const char* number : {"05 05 05 00 00 00 00", "05 05 05 09 09 09 09"}) {
     CHECK(int{ep.write(from_hex(number), dial)} == checked);
     CHECK(ep.sense_byte() != 0);
     CHECK(ep.control(disable) == status::done);
   }
+  far_end.wait(0s);
   CHECK_FALSE(callee);
   CHECK_THAT(ep.log.at(0), Catch::StartsWith("FEP305W line 020 dialled \"5550000\""));
   CHECK_THAT(ep.log.back(), Catch::StartsWith("FEP306W line 020 dialled \"5559999\""));
 
   CHECK(int{ep.write(from_hex("05 05 05 01 02 03 04"), dial)} == status::done);
-  REQUIRE(callee);
+  REQUIRE(far_end_sees([&] { return callee.has_value(); }));
   CHECK(ep.write(Bytes{bsc::ebcdic.enq}) == status::done);
-  ep.machine().run_for(10ms);
-  CHECK_THAT(to_hex(callee->take()), Catch::Contains("32322DFF"));
+  CHECK(far_end_sees([&] { return to_hex(callee->received()).ends_with("32322DFF"); }));
   CHECK(ep.control(disable) == status::done);
-  ep.machine().run_for(10ms);
-  CHECK(callee->closed());
+  CHECK(far_end_sees([&] { return callee->closed(); }));
 }
 
 TEST_CASE("an EP for another scanner or line is reported once") {

@@ -8,6 +8,7 @@
 #include "tests/ibm/generation.hpp"
 #include "tests/ibm/installation.hpp"
 #include "tests/scanner/client3270.hpp"
+#include "tests/scanner/scripted_station.hpp"
 #include "tests/support/paths.hpp"
 
 using namespace fep;
@@ -87,7 +88,14 @@ Network network_on(std::string_view type) {
   const std::string duplex = "['020','021']";
   if (type == "3") return {"ncp-cs3", "storage='128K'\n[[scanner]]\ntype=3\n", "'020'", 0x21};
   if (type == "2") return {"ncp-mixed", "storage='128K'\n[[adapter]]\ntype=4\n", duplex, 0x22};
-  std::string deck = deck_text("ncp-mixed");
+  std::string deck =
+      replaced(deck_text("ncp-mixed"), "POLLED=YES,CALL=IN\n", "POLLED=YES,CALL=INOUT,AUTO=025\n");
+  if (type == "3, duplex") {
+    const std::size_t teletype = deck.find("GTTY");
+    deck.erase(teletype, deck.find("GBSC") - teletype);
+    deck = replaced(deck, "TYPE=TYPE2,MOD=0,SPEED=(110,", "TYPE=TYPE3,MOD=0,SPEED=(150,");
+    return {deck, "storage='128K'\n[[adapter]]\ntype=4\n[[scanner]]\ntype=3\n", duplex, 0x22};
+  }
   deck = replaced(deck, "NCPMIX,TYPGEN=NCP,MODEL=3705-2,MEMSIZE=128",
                   "NCPCS1,TYPGEN=NCP,MODEL=3705-1,MEMSIZE=144");
   deck = replaced(deck, "CA=TYPE4,CHANTYP=TYPE4", "CA=TYPE1,CHANTYP=TYPE1");
@@ -127,7 +135,7 @@ const std::string long_text = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG =====
 
 TEST_CASE("NCP carries SDLC and BSC sessions on each type of scanner", "[slow]") {
   NEEDS_IBM_DATA();
-  const std::string type = GENERATE("2", "3", "1");
+  const std::string type = GENERATE("2", "3", "3, duplex", "1");
   CAPTURE(type);
   const Network network = network_on(type);
   Installation site(generated_module(network.deck), configuration(network));
@@ -148,7 +156,7 @@ TEST_CASE("NCP carries SDLC and BSC sessions on each type of scanner", "[slow]")
 
 TEST_CASE("a corrupted FCS or BCC is caught, and the block is sent again", "[slow]") {
   NEEDS_IBM_DATA();
-  const std::string type = GENERATE("2", "3", "1");
+  const std::string type = GENERATE("2", "3", "3, duplex", "1");
   const Protocol protocol = GENERATE(Protocol::sdlc, Protocol::bsc);
   CAPTURE(type, name(protocol));
   const Network network = network_on(type);
@@ -171,6 +179,64 @@ TEST_CASE("a corrupted FCS or BCC is caught, and the block is sent again", "[slo
   converse(site, client, long_text + "OUT");
   CHECK(noise.spoilt.size() == 2);
   CHECK(noise.repeats == 2);
+}
+
+TEST_CASE("NCP answers a call on a switched SDLC line") {
+  NEEDS_IBM_DATA();
+  const std::string type = GENERATE("3, duplex", "1");
+  CAPTURE(type);
+  const Network network = network_on(type);
+  Installation site(
+      generated_module(network.deck),
+      configuration(network) + "[[line]]\naddress='024'\ndevice='3274'\nswitched=true\nlisten=0");
+  site.activate();
+  Client3270 client(site.call(0x24));
+  site.await([&] { return site.host.is_active("P024"); }, "the call");
+  log_on(site, client);
+  converse(site, client, "CALLED IN");
+}
+
+TEST_CASE("NCP dials a number, and polls when the call is answered") {
+  NEEDS_IBM_DATA();
+  const std::string type = GENERATE("3, duplex", "1");
+  CAPTURE(type);
+  const Network network = network_on(type);
+  ScriptedStation station(Protocol::sdlc, false);
+  Installation site(tools::HostOptions{.module = generated_module(network.deck)},
+                    configuration(network) +
+                        "[[line]]\naddress='024'\ndevice='sdlc'\nswitched=true\nautocall='025'\n"
+                        "numbers={5551234='127.0.0.1:3780'}",
+                    {{0x24, &station}});
+  site.activate();
+  site.run_for(10s);
+  site.host.dial("L024", "5551234");
+  site.await([&] { return !station.dialled.empty(); }, "the call");
+  CHECK(station.dialled.front() == "127.0.0.1:3780");
+  station.wire->set_connected(true);
+  site.await([&] { return !station.pieces.empty(); }, "a poll");
+  constexpr u8 xid = 0xBF;
+  CHECK(station.pieces.front().at(1) == xid);
+}
+
+TEST_CASE("NCP holds a Teletype dialogue") {
+  NEEDS_IBM_DATA();
+  const std::string type = GENERATE("2", "1");
+  CAPTURE(type);
+  const Network network = network_on(type);
+  Installation site(
+      generated_module(network.deck),
+      configuration(network) + "[[line]]\naddress='023'\ndevice='tty'\nswitched=true\nlisten=0");
+  site.activate();
+  Peer caller(site.call(0x23));
+  const auto await_prompt = [&](std::string_view text) {
+    site.await([&] { return as_text(caller.received()).ends_with("> "); }, text);
+    CHECK_THAT(caller.take_text(), Catch::Contains(std::string(text)));
+  };
+  await_prompt("LOGON");
+  caller.send("logon\r\n");
+  await_prompt("LOGOFF");
+  caller.send("bit by bit\r\n");
+  await_prompt("You typed: bit by bit");
 }
 
 TEST_CASE("a paced line takes the time that its characters need") {

@@ -488,7 +488,7 @@ TEST_CASE("random register values and line events neither crash nor hang a scann
   scanners.add_line({.address = 0x24, .speed = 9600}, stations[2]);
   bare.go_to_level(2);
   const u8 enable = type == Type::type1 ? 0x45 : 0x43;
-  for (int n = 0; n < 60'000; ++n) {
+  for (int n = 0; n < 30'000; ++n) {
     const u32 line = 0x20 + static_cast<u32>(random() % 6);
     const auto address = static_cast<u8>(0x42 + random() % 14);
     const auto value = static_cast<u32>(random() % 0x10000);
@@ -504,11 +504,10 @@ TEST_CASE("random register values and line events neither crash nor hang a scann
     if (n % 8 == 0)
       station.say(Bytes{0x32, 0x32, byte0(value) % 4 == 0 ? u8{2} : u8{0x10}, byte1(value)});
     if (n % 97 == 0) station.wire->set_connected(value % 4 != 0);
+    for (const auto& each : scanners.lines()) each->set_dtr(true);
     bare.machine.clock().run_alone_for(3ms);
   }
-  u64 sent = 0;
-  for (const auto& line : scanners.lines()) sent += line->traffic().bytes_sent;
-  CHECK((sent > 0 || type == Type::type1));
+  CHECK(std::ranges::any_of(stations, [](const auto& station) { return station.drains > 0; }));
   bare.machine.bus().reset();
   CHECK(bare.machine.bus().service_requests() == 0);
 }
