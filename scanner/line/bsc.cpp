@@ -9,11 +9,6 @@
 namespace fep::scanner::bsc {
 namespace {
 
-u8 with_odd_parity(u8 byte) {
-  const u8 data = byte & 0x7F;
-  return std::popcount(data) % 2 == 0 ? data | 0x80 : data;
-}
-
 /// Whether DLE and this byte make a reply: columns 6 and 7 of EBCDIC, column 3 of ASCII.
 bool makes_pair(u8 byte, Code code) {
   return code == Code::ebcdic ? (byte & 0xE0) == 0x60 : (byte & 0x70) == 0x30;
@@ -68,6 +63,11 @@ Bytes ending_bytes(End end, const Alphabet& chars) {
 }
 
 }  // namespace
+
+u8 with_odd_parity(u8 byte) {
+  const u8 data = byte & 0x7F;
+  return std::popcount(data) % 2 == 0 ? data | 0x80 : data;
+}
 
 std::string_view name(End end) {
   constexpr std::array<std::string_view, 12> names{"ETX",  "ETB", "ITB",     "ENQ",

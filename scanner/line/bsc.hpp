@@ -25,6 +25,9 @@ constexpr Alphabet ascii{0x01, 0x02, 0x83, 0x97, 0x1F, 0x10, 0x85, 0x16,
                          0x04, 0x15, 0x9B, 0xB0, 0x31, 0x3B, 0xBC};
 constexpr const Alphabet& alphabet(Code code) { return code == Code::ebcdic ? ebcdic : ascii; }
 
+/// An ASCII character as on the line, whatever its top bit was.
+u8 with_odd_parity(u8 byte);
+
 /// Follows every transmission; also what a resting line reads as.
 constexpr u8 pad = 0xFF;
 

@@ -2,7 +2,8 @@
 //
 // The terminal and the host take turns. Each turn opens with circle D and closes with circle C, and
 // the terminal opens its own as soon as the host's has closed. Unlike the real one, it prints
-// whatever it is sent, and its keyboard is never locked.
+// whatever it is sent, its keyboard is never locked, and it sends nothing at power on: the EP would
+// refuse a host's first Write for that.
 #include <array>
 #include <bit>
 #include <utility>
@@ -88,17 +89,11 @@ class Ibm2741 final : public TelnetTerminal {
     upper_ = false;
     // A circle D that is still on the wire will open the next turn.
     if (wire().backlog() == 0) opened_ = false;
-    if (!to_host && !typed_ahead() && end().connection()) open_turn();
-  }
-
-  void open_turn() {
+    if (to_host || typed_ahead() || !end().connection()) return;
     if (!std::exchange(opened_, true)) wire().send(std::array{on_line(circle_d)});
   }
 
-  void power_on() override {
-    printing_ = upper_ = opened_ = false;
-    open_turn();
-  }
+  void power_on() override { printing_ = upper_ = opened_ = false; }
 
   LineEditor::Key key_kind(char key) const override {
     const bool found = key != unprinted && (on_ball(key, false) || on_ball(key, true));
@@ -106,8 +101,8 @@ class Ibm2741 final : public TelnetTerminal {
   }
 
   void transmit(const LineEditor::Line& line) override {
-    open_turn();
     Bytes bytes;
+    if (!opened_) bytes.push_back(on_line(circle_d));
     bool upper = false;
     const auto shift = [&] {
       upper = !upper;

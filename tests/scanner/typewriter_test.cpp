@@ -164,11 +164,11 @@ TEST_CASE("a second client is told that the line is in use, and gets it once the
 
 // In the PDF: circle D 34, circle C 7C, new line 6D, upper shift 1C, lower shift 1F.
 
-TEST_CASE("a 2741 opens its turn at power on and whenever the host closes its own") {
+TEST_CASE("a 2741 opens its turn with its first line, and whenever the host closes its own") {
   Terminal terminal(Ibm2741Settings{});
-  CHECK(to_hex(terminal.read()) == "34");
+  CHECK(terminal.read().empty());
   terminal.type("aB1\r");
-  CHECK(to_hex(terminal.read()) == "231C131F206D7C");
+  CHECK(to_hex(terminal.read()) == "34231C131F206D7C");
   CHECK(terminal.write("34 1C 07 1F 67 34 6D 3D 3D") == "Hi#\r\n");
   CHECK(terminal.read().empty());
   terminal.write("7C 7C");
@@ -204,6 +204,7 @@ TEST_CASE("a 2741 prints each character that it types, in either code") {
 
 TEST_CASE("a 2741's attention key ends its own turn, and is a break in the host's") {
   Terminal terminal(Ibm2741Settings{});
+  terminal.write("7C");
   terminal.read();
   terminal.type("a" + break_key);
   CHECK(to_hex(terminal.read()) == "237C");

@@ -58,7 +58,11 @@ class Cable {
 
 TEST_CASE("run obeys commands, outlives its input, and stops cleanly on a signal or on quit") {
   const int clients = free_port();
-  Run run(remote_config(free_port(), clients) + "\n[[adapter]]\ntype = 1\n");
+  Run run(
+      fmt::format("remote = {{ line = '020' }}\n[[adapter]]\ntype = 2\n"
+                  "[[line]]\naddress = '020'\ndevice = 'sdlc'\nlisten = 0\n"
+                  "[[line]]\naddress = '021'\ndevice = '3274'\nlisten = {}\n",
+                  clients));
   run.expect("FEP530I");
   run.write("lines\r\nnonsense\n" + std::string(5000, 'x') + "\n");
   run.expect("3274");
@@ -157,8 +161,8 @@ std::vector<Relay::Piece> information_in(const std::string& pdml) {
   std::istringstream lines(pdml);
   bool information = false;
   for (std::string line; std::getline(lines, line);) {
-    if (line.find("\"dlsw.type\"") != std::string::npos) {
-      information = line.find("INFOFRAME") != std::string::npos;
+    if (line.find("\"dlsw.message_type\"") != std::string::npos) {
+      information = line.find("Information (I) Frame") != std::string::npos;
     }
     if (!information || line.find("\"dlsw.data\"") == std::string::npos) continue;
     constexpr std::string_view opening = "value=\"";
@@ -181,9 +185,11 @@ TEST_CASE("a session runs over DLSw between two processes, and tshark decodes al
   CHECK_THAT(ncp.hold_session(clients, "switched"), Catch::Contains("You typed: switched"));
 
   const std::string dlsw = decode(cable.unplug(), "-T40000,2065", "-Tpdml");
-  for (const char* type :
-       {"CAP_EXCHANGE", "CANUREACH", "ICANREACH", "REACH_ACK", "XIDFRAME", "CONTACTED", "IFCM"}) {
-    CHECK(dlsw.find(type) != std::string::npos);
+  for (const std::string type :
+       {"Capabilities Exchange", "Can U Reach", "I Can Reach", "Reach Acknowledgment", "XID Frame",
+        "Contact Remote Station", "Remote Station Contacted", "Independent Flow Control"}) {
+    CAPTURE(type);
+    CHECK(dlsw.find("Message Type: " + type) != std::string::npos);
   }
   const std::vector<Relay::Piece> frames = information_in(dlsw);
   const std::string sna = decode(frames, "-l268", "-V");
@@ -197,7 +203,8 @@ TEST_CASE("a session runs over DLSw between two processes, and tshark decodes al
   CHECK(sna.find("Session Control") != std::string::npos);
   for (const std::string& decoded : {dlsw, sna}) {
     CHECK(to_lower(decoded).find("malformed") == std::string::npos);
-    CHECK(to_lower(decoded).find("expert") == std::string::npos);
+    CHECK(decoded.find("Expert Info (Warn") == std::string::npos);
+    CHECK(decoded.find("Expert Info (Error") == std::string::npos);
   }
 }
 
