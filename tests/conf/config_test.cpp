@@ -194,6 +194,20 @@ TEST_CASE("a machine that was never built is refused with the manual's rule") {
   });
 }
 
+TEST_CASE("a data link switch takes its addresses, on a line and in front of a cluster") {
+  const std::string keys = "host_mac = 40:00:10:20:10:00\nstation_sap = 8\nstations = [C1, C2]\n";
+  const std::string text =
+      words(line("020", "dlsw", keys + "listen = 2065\nconnect = router:2065") +
+            "[[cluster]]\nlisten = 3270\ndlsw_connect = 2065\nfirst_address = 8\n" + keys);
+  const std::string addresses = "host at 400010201000/04, stations at 4000327400xx/08";
+  CHECK_THAT(text, Contains(addresses + ", listens on 127.0.0.1:2065, calls router:2065"));
+  CHECK_THAT(text,
+             Contains("each from local address 8, listens on 127.0.0.1:3270; DLSw, " + addresses));
+  check_refused({{line("020", "dlsw", "listen = 0\nhost_mac = 4000.3705"), 5, "twelve hexadecimal"},
+                 {line("020", "dlsw", "listen = 0\nhost_sap = 05"), 5, "even"},
+                 {"[[cluster]]\nlisten = 0", 1, "has no dlsw_connect"}});
+}
+
 TEST_CASE("a unit address picks an emulation subchannel or the native one") {
   test::MemoryNetwork network;
   Controller controller(Config::parse("[[adapter]]\ntype = 4\nemulation = 20-2F"), network);
@@ -322,6 +336,40 @@ TEST_CASE("the configurations from a local deck and its remote one meet on the t
   CHECK(remote.remote.value().station == 0xC1);
   CHECK(remote.find_line(0x020)->connect.value() == local.find_line(0x020)->listen.value());
   CHECK(remote.find_line(0x021)->listen != local.find_line(0x021)->listen);
+}
+
+std::vector<std::string> code_blocks(const fs::path& page, const std::string& language) {
+  const std::string text = read_text_file(page);
+  const std::string opening = "```" + language + "\n";
+  std::vector<std::string> blocks;
+  for (auto at = text.find(opening); at != std::string::npos; at = text.find(opening, at)) {
+    at += opening.size();
+    blocks.push_back(text.substr(at, text.find("```", at) - at));
+  }
+  return blocks;
+}
+
+TEST_CASE("every configuration in the documentation builds a controller") {
+  std::vector<fs::path> pages = files_in(test::source_dir() / "docs", ".md");
+  for (const fs::path& page : files_in(test::source_dir(), ".md")) pages.push_back(page);
+  std::size_t count = 0;
+  for (const fs::path& page : pages) {
+    for (const std::string& block : code_blocks(page, "toml")) {
+      INFO(page << '\n' << block);
+      test::MemoryNetwork network;
+      CHECK_NOTHROW(Controller(Config::parse(block), network));
+      ++count;
+    }
+  }
+  CHECK(count >= 8);
+}
+
+TEST_CASE("the documentation shows what check and config print") {
+  const fs::path docs = test::source_dir() / "docs";
+  CHECK_THAT(read_text_file(docs / "configuration.md"),
+             Contains(words(code_blocks(docs / "configuration.md", "toml").at(0))));
+  CHECK(config_for_deck(code_blocks(docs / "ncp.md", "asm").at(0), "mynet.ncp") ==
+        code_blocks(docs / "ncp.md", "toml").at(0));
 }
 
 }  // namespace
