@@ -74,22 +74,22 @@ void Domain::respond(const Piu& request, Sense sense) const {
   if (sense == 0 && request.wants_positive()) send(request.positive());
 }
 
-Session::Session(Domain& domain, Address local, Address remote, Domain::Receiver requested)
+HalfSession::HalfSession(Domain& domain, Address local, Address remote, Domain::Receiver requested)
     : domain_(domain), local_(local), remote_(remote), requested_(std::move(requested)) {
   domain_.attach(local, remote, [this](const Piu& piu) { receive(piu); });
 }
 
-void Session::send(std::vector<Request> chain, Answered answered) {
+void HalfSession::send(std::vector<Request> chain, Answered answered) {
   const bool expedited = goes_expedited(chain.front());
   chains_.push_back({std::move(chain), std::move(answered), expedited});
   transmit_waiting();
 }
 
-void Session::send(Request request, Answered answered) {
+void HalfSession::send(Request request, Answered answered) {
   send(std::vector{std::move(request)}, std::move(answered));
 }
 
-void Session::transmit_waiting() {
+void HalfSession::transmit_waiting() {
   while (transmitted_ < std::min(chains_.size(), max_outstanding)) {
     Chain& chain = chains_[transmitted_++];
     u16& sequence = chain.expedited ? expedited_sequence_ : normal_sequence_;
@@ -106,18 +106,18 @@ void Session::transmit_waiting() {
   }
 }
 
-void Session::clear() {
+void HalfSession::clear() {
   normal_sequence_ = 0;
   chains_.clear();
   transmitted_ = 0;
 }
 
-void Session::reset() {
+void HalfSession::reset() {
   clear();
   expedited_sequence_ = 0;
 }
 
-void Session::receive(const Piu& piu) {
+void HalfSession::receive(const Piu& piu) {
   if (!piu.is_response()) return requested_(piu);
   const bool only_pacing = !piu.has(rh::definite1 | rh::definite2 | rh::sense_included);
   if (only_pacing) return;

@@ -56,7 +56,6 @@ struct Domain {
   std::vector<Terminal*> terminals{};
   /// Whether each resource is active, by name.
   std::map<std::string, std::function<bool()>, std::less<>> resources{};
-  std::map<std::string, std::function<void(std::string_view digits)>, std::less<>> dialers{};
   std::map<std::string, std::function<void(StandIn::Dumped)>, std::less<>> dumpers{};
   /// How many procedures await an answer that is sure to come.
   int outstanding = 0;
@@ -69,7 +68,7 @@ struct Domain {
 };
 
 /// The host's half of an SNA session: it numbers requests and matches responses to them.
-class Session {
+class HalfSession {
  public:
   using Answered = std::function<void(const Piu& response)>;
 
@@ -77,9 +76,9 @@ class Session {
   static constexpr std::size_t max_outstanding = 16;
 
   /// `requested` must respond.
-  Session(Domain& domain, Address local, Address remote, Domain::Receiver requested);
-  Session(const Session&) = delete;
-  Session& operator=(const Session&) = delete;
+  HalfSession(Domain& domain, Address local, Address remote, Domain::Receiver requested);
+  HalfSession(const HalfSession&) = delete;
+  HalfSession& operator=(const HalfSession&) = delete;
 
   /// `answered` has the first response to any of the chain.
   void send(std::vector<Request> chain, Answered answered);
@@ -114,12 +113,12 @@ class Session {
 class Procedure {
  public:
   struct Step {
-    Session* session;
+    HalfSession* session;
     Request request;
     bool may_fail = false;
   };
   /// With the last response: that to the last step, or the one that failed.
-  using Ended = Session::Answered;
+  using Ended = HalfSession::Answered;
 
   /// Whether the host counts as settled only after it.
   enum class Awaited : bool { no, yes };

@@ -36,8 +36,8 @@ class LogicalUnit final : public Terminal {
   void answered(Sense sense);
 
   Address address_;
-  Session sscp_;
-  Session application_;
+  HalfSession sscp_;
+  HalfSession application_;
   Procedure procedure_;
   State state_ = State::inactive;
   Turn turn_ = Turn::between_brackets;

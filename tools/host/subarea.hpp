@@ -86,7 +86,7 @@ class Subarea {
 
   Domain& domain_;
   Generation generation_;
-  Session session_;
+  HalfSession session_;
   Procedure procedure_;
   std::map<Address, Domain::Receiver> reports_;
   std::vector<std::unique_ptr<LogicalUnit>> pool_;
