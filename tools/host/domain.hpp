@@ -56,6 +56,7 @@ struct Domain {
   std::vector<Terminal*> terminals{};
   /// Whether each resource is active, by name.
   std::map<std::string, std::function<bool()>, std::less<>> resources{};
+  std::map<std::string, std::function<void(std::string_view digits)>, std::less<>> dialers{};
   std::map<std::string, std::function<void(StandIn::Dumped)>, std::less<>> dumpers{};
   /// How many procedures await an answer that is sure to come.
   int outstanding = 0;

@@ -150,6 +150,10 @@ Terminal& StandIn::terminal(std::string_view name) const {
   return **found;
 }
 
+void StandIn::dial(std::string_view line, std::string_view digits) {
+  named(parts_->domain.dialers, line, "switched SDLC line")(digits);
+}
+
 void StandIn::dump_remote(std::string_view ncp, Dumped done) {
   named(parts_->domain.dumpers, ncp, "remote NCP")(std::move(done));
 }

@@ -82,6 +82,8 @@ class StandIn {
   /// Throws Error if there is none of this name.
   Terminal& terminal(std::string_view name) const;
 
+  /// Calls out on a switched SDLC line that has an autocall unit.
+  void dial(std::string_view line, std::string_view digits);
   /// Stops a remote NCP and fetches its storage. It is then loaded again.
   void dump_remote(std::string_view ncp, Dumped done);
 

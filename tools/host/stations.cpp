@@ -109,10 +109,14 @@ constexpr u16 max_data = 265;
 constexpr u8 interactive = 0x01;
 constexpr u8 not_contiguous = 0x80;
 constexpr u8 all_addresses = 0;
+constexpr u8 automatic_call = 0x00;
+constexpr u8 dial_retries = 3;
 
 class SwitchedCluster final : public Cluster {
  public:
-  SwitchedCluster(Line& line, const Resource& pu) : Cluster(line, pu, {}) {}
+  SwitchedCluster(Line& line, const Resource& pu) : Cluster(line, pu, {}) {
+    domain_.dialers[line.resource().name] = [this](std::string_view digits) { dial(digits); };
+  }
 
   void activate() override {
     // NCP refuses this on a line that only calls out, or that is still set to answer.
@@ -146,7 +150,9 @@ class SwitchedCluster final : public Cluster {
   }
 
  private:
-  Procedure::Step ask_line(u32 service) { return subarea_.ask(service, line_.resource().address); }
+  Procedure::Step ask_line(u32 service, ByteView operands = {}) {
+    return subarea_.ask(service, line_.resource().address, operands);
+  }
 
   std::vector<Procedure::Step> activation() override {
     auto steps = Cluster::activation();
@@ -178,6 +184,16 @@ class SwitchedCluster final : public Cluster {
     if (inoperative) steps.erase(steps.begin());
     for (auto& step : steps) step.may_fail = true;
     procedure_.run(std::move(steps), [this](const Piu&) { activate(); });
+  }
+
+  void dial(std::string_view digits) {
+    Bytes operands{domain_.options.switched_station, automatic_call, dial_retries,
+                   static_cast<u8>(digits.size())};
+    append(operands, to_ebcdic(digits));
+    std::vector steps{ask_line(service::deactivate_connect_in),
+                      ask_line(service::connect_out, operands)};
+    steps.front().may_fail = true;
+    procedure_.run(std::move(steps), [this](const Piu& response) { failed(response, "DIAL"); });
   }
 };
 
