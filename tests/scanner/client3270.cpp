@@ -63,10 +63,10 @@ void Client3270::received(ByteView bytes) {
 std::size_t Client3270::take_command(ByteView bytes) {
   if (bytes.size() < 2) return 0;
   if (bytes[1] == sb) {
-    const auto end = std::ranges::search(bytes, std::array{iac, se});
-    if (end.empty()) return 0;
-    subnegotiate({bytes.begin() + 2, end.begin()});
-    return static_cast<std::size_t>(end.end() - bytes.begin());
+    const std::size_t end = as_text(bytes).find(as_text(std::array{iac, se}));
+    if (end == std::string_view::npos) return 0;
+    subnegotiate(bytes.first(end).subspan(2));
+    return end + 2;
   }
   if (bytes[1] >= will && bytes[1] != iac) {
     if (bytes.size() < 3) return 0;

@@ -315,9 +315,7 @@ void Session::response(u16 number, std::optional<Tn3270::Fault> fault) {
     owed->wait = Owed::Wait::nothing;
     owed->sense = fault ? sense_of(*fault) : 0;
     // A client answers in order, so it has dealt with whatever came before.
-    for (Owed& earlier : std::ranges::subrange(now_.owed.begin(), owed)) {
-      earlier.wait = Owed::Wait::nothing;
-    }
+    std::for_each(now_.owed.begin(), owed, [](Owed& each) { each.wait = Owed::Wait::nothing; });
   } else if (const auto failed = std::ranges::find_if(now_.unconfirmed, is_it);
              fault && failed != now_.unconfirmed.end()) {
     answer(failed->request, sense_of(*fault));
