@@ -67,6 +67,7 @@ start_hercules() {
   cat >hercules.cnf <<END
 ARCHMODE S/370
 MAINSIZE 2
+NUMCPU   1
 TIMERINT 10000
 LDMOD    $work/hdtfep3705.so
 0660     fep3705 config=ep.toml

@@ -88,6 +88,10 @@ std::string Hercules::insist(std::string_view text) {
   }
 }
 
+std::string Hercules::detach_command(int unit) const {
+  return fmt::format("detach {:04X}{}", unit, hyperion_ ? " FORCE" : "");
+}
+
 int Hercules::quit() {
   type("quit");
   return process_->wait();

@@ -34,6 +34,8 @@ class Hercules {
   std::string command(std::string_view command);
   /// Repeats a command that Hercules refuses while a device or the CPU is busy.
   std::string insist(std::string_view command);
+  /// The command that detaches a unit even if it is busy.
+  std::string detach_command(int unit) const;
   /// Returns the exit status.
   int quit();
 

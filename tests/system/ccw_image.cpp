@@ -8,7 +8,6 @@ namespace status = channel::status;
 namespace {
 
 constexpr std::size_t ccw_size = 8;
-constexpr u32 address_bits = 0xFFFFFF;
 constexpr u8 incorrect_length = 0x40;
 constexpr u8 program_check = 0x20;
 
@@ -69,7 +68,7 @@ tools::Completion CcwImage::complete(ByteView csw, ByteView inbound, bool hyperi
   const u8 skip = status::modifier | status::device_end;
   const bool skipped = hyperion ? result.status == (status::done | status::modifier)
                                 : (result.status & skip) == skip;
-  const std::size_t next = ((read32(csw, 0) & address_bits) - address_) / ccw_size;
+  const std::size_t next = ((read32(csw, 0) & ccw_address_bits) - address_) / ccw_size;
   result.last = std::min(next - (skipped ? 2 : 1), program_.size() - 1);
 
   std::vector<bool> seen(program_.size());

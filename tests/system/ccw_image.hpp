@@ -5,6 +5,8 @@
 
 namespace fep::test {
 
+constexpr u32 ccw_address_bits = 0xFFFFFF;
+
 /// The CCWs and what they write come first, then room for a report, then what they read.
 class CcwImage {
  public:

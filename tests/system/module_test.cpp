@@ -86,7 +86,7 @@ TEST_CASE_METHOD(BlockedLine, "known fault 1: Hercules quits with a command bloc
 
 TEST_CASE_METHOD(BlockedLine, "known fault 1: a unit is detached with a command blocked") {
   block();
-  hercules.command("detach 620");
+  hercules.command(hercules.detach_command(0x620));
   CHECK(listeners(port).empty());
   hercules.command("attach 620 fep3705 config=fep.toml");
   system.system_reset();

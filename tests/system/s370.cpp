@@ -149,7 +149,7 @@ class S370::Unit final : public tools::Device {
   }
 
   void receive(Tell what, ByteView csw, ByteView inbound) {
-    const bool solicited = what == Tell::interruption && read32(csw, 0) != 0;
+    const bool solicited = what == Tell::interruption && (read32(csw, 0) & ccw_address_bits) != 0;
     if (image_ && (solicited || what == Tell::not_operational)) {
       ending_ = solicited ? image_->complete(csw, inbound, system_.hercules_.is_hyperion())
                           : image_->refuse();
@@ -236,6 +236,9 @@ void S370::restart() {
 void S370::system_reset() {
   link_->drop_queued();
   for (const auto& [address, unit] : units_) unit->forget();
+  Process& log = hercules_.process();
+  const std::size_t unread = log.position();
+  log.skip_output();
   Bytes stop(request_header);
   stop[0] = want_stop;
   link_->queue(stop);
@@ -248,10 +251,10 @@ void S370::system_reset() {
     }
   }
   started_ = false;
-  const std::size_t unread = hercules_.process().position();
+  log.expect("isabled wait");
   hercules_.command("stop");
   hercules_.insist("sysreset");
-  hercules_.process().seek(unread);
+  log.seek(unread);
   restart();
 }
 

@@ -28,11 +28,18 @@ Hercules::Options two_controllers(int port) {
 
 class Upsets {
  public:
-  /// Begins a load, upsets it or what follows it, and then proves both controllers.
-  void round() {
+  /// Upsets a load, what follows it or a session, and then proves both controllers.
+  void round(bool in_session) {
     system.system_reset();
     block_lines();
-    ncp.vtam().start();
+    std::optional<S3270> client;
+    if (in_session) {
+      ncp.start("SDLCPA01");
+      ncp.log_on(client.emplace(), port);
+      client->enter("in flight");
+    } else {
+      ncp.vtam().start();
+    }
     wait_a_moment();
     for (u32 count = 1 + pick(3); count > 0; --count) {
       upset();
@@ -40,7 +47,8 @@ class Upsets {
     }
     ncp.vtam().stop();
     system.system_reset();
-    ncp.start("SDLCPA01");
+    ncp.vtam().start();
+    ncp.await([this] { return ncp.vtam().is_active("HJS3705"); }, "the load");
     ncp.vtam().stop();
     prove_a_line();
   }
@@ -86,7 +94,7 @@ class Upsets {
   }
 
   void reattach(u16 unit, std::string_view config) {
-    system.hercules().type(fmt::format("detach {:04X}", unit));
+    system.hercules().type(system.hercules().detach_command(unit));
     wait_a_moment();
     const std::string log =
         system.hercules().command(fmt::format("attach {:04X} fep3705 config={}", unit, config));
@@ -104,13 +112,13 @@ class Upsets {
 TEST_CASE("a controller survives load, halt, reset, detach and attach at random moments",
           "[slow]") {
   NEEDS_IBM_DATA();
-  const long rounds = from_environment("FEP3705_ROUNDS", 20);
+  const long rounds = from_environment("FEP3705_ROUNDS", 25);
   Upsets upsets;
   Process& hercules = upsets.system.hercules().process();
   Process::Usage early;
   for (long round = 0; round < rounds; ++round) {
     CAPTURE(round);
-    upsets.round();
+    upsets.round(round % 25 == 5);  // NCP takes seconds to bring a link up.
     if (round == rounds / 10) early = hercules.usage();
   }
   upsets.ncp.start("SDLCPA01");

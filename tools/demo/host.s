@@ -10,9 +10,11 @@
         # Adds a text to the line's output.
         .macro  say text
         bal     %r14,say
-        .short  2f - 1f
-1:      .ascii  "\text"
-2:      .balign 2, 0
+        .short  .Lend\@ - .Ltext\@
+.Ltext\@:
+        .ascii  "\text"
+.Lend\@:
+        .balign 2, 0
         .endm
 
         .equ    io_old_psw, 0x38

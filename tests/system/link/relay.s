@@ -33,47 +33,55 @@
         .org    0x78
         .long   0, dispatch             # I/O
 
+        # Reports wait in a ring: a CCW, and at 16 a report that has no data. Masking the other
+        # channels meanwhile would be simpler, but SDL Hyperion then misses interruptions.
+        .equ    entry_size, 32
+        .equ    report, 16
+
+        # Registers: 2 unit, 3 its place in the table, 8 the report being sent, 9 the next to fill,
+        # 10 the request, 11 the table of each busy unit's report CCW.
+
         .org    0x200
-start:  lm      %r10,%r11,areas         # the request, and each busy unit's report CCW
+start:  lm      %r8,%r11,areas
+        lctl    %c2,%c2,all_channels
+        mvi     stopping,0
         lr      %r4,%r11
         l       %r5,table_size
         sr      %r7,%r7
         mvcl    %r4,%r6
-        mvi     report,tell_started
+        mvi     report(%r9),tell_started
         bal     %r14,send_short
 listen: mvc     caw(4),read_caw
         sio     link_in
-idle:   lctl    %c2,%c2,all_channels
-        lpsw    wait
+idle:   lpsw    wait
 
 dispatch:
         lh      %r2,io_old+2
         ch      %r2,out_unit
-        bcr     8,%r14                  # back from send
+        be      sent
         ch      %r2,in_unit
         be      request
+        cli     stopping,0
+        bne     idle
         bal     %r14,find_unit
-        mvi     report,tell_interruption
-        mvc     report+8(8),csw
+        mvi     report(%r9),tell_interruption
+        mvc     report+8(8,%r9),csw
+        la      %r14,idle
         clc     csw+1(3),zeros          # unsolicited status has no CCW address
-        be      short
+        be      send_short
         cli     0(%r3),0
-        be      short
-        mvc     long_ccw(8),0(%r3)
+        be      send_short
+        mvc     0(8,%r9),0(%r3)
         mvi     0(%r3),0
-        l       %r4,long_ccw
-        mvc     0(16,%r4),report
-        la      %r1,long_ccw
-        bal     %r14,send
-        b       idle
-short:  bal     %r14,send_short
-        b       idle
+        l       %r4,0(%r9)
+        mvc     0(16,%r4),report(%r9)
+        b       send
 
 request:
         cli     csw+4,0x0c
         bne     stop                    # the test has gone
         tm      0(%r10),want_stop
-        bo      stopping
+        bo      wind_up
         lh      %r2,2(%r10)
         bal     %r14,find_unit
         tm      0(%r10),want_start
@@ -97,56 +105,68 @@ refused:
         balr    %r1,0
         sll     %r1,2
         srl     %r1,30
-        stc     %r1,report
-        mvc     report+8(8),csw
+        stc     %r1,report(%r9)
+        mvc     report+8(8,%r9),csw
         bal     %r14,send_short
         b       listen
 
-stopping:
-        mvi     report,tell_stopped
+wind_up:
+        mvi     stopping,1
+        mvi     report(%r9),tell_stopped
         bal     %r14,send_short
-stop:   lpsw    stopped
+        b       idle
 
-# From the unit in register 2, its place in the table in register 3.
 find_unit:
-        sth     %r2,report+2
+        sth     %r2,report+2(%r9)
         lr      %r3,%r2
         sll     %r3,3
         ar      %r3,%r11
         br      %r14
 
-# Runs the CCW at register 1 on the link, with all other channels held off.
 send_short:
-        la      %r1,short_ccw
-send:   st      %r1,caw
+        la      %r4,report(%r9)
+        o       %r4,short_ccw
+        l       %r5,short_ccw+4
+        stm     %r4,%r5,0(%r9)
+send:   lr      %r1,%r9
+        la      %r9,entry_size(%r9)
+        n       %r9,ring_mask
+        cr      %r1,%r8
+        bner    %r14                    # the link is busy
+write:  st      %r8,caw
         sio     link_out
-        lctl    %c2,%c2,out_channel
-        lpsw    wait_out
+        br      %r14
+
+sent:   la      %r8,entry_size(%r8)
+        n       %r8,ring_mask
+        la      %r14,idle
+        cr      %r8,%r9
+        bne     write
+        cli     stopping,0
+        be      idle
+stop:   lpsw    stopped
 
         .balign 8
 wait:   .long   0xfe020000, 0
-wait_out:
-        .long   0x02020000, 0
 stopped:
         .long   0x00020000, 0
 read_ccw:
         .long   0x02010000, 0x2000ffff
 short_ccw:
-        .long   0x01000000 + report, 0x20000010
-long_ccw:
-        .long   0, 0
-report: .fill   16, 1, 0
-areas:  .long   0x10000, 0x8000
+        .long   0x01000000, 0x20000010
+areas:  .long   0x8000, 0x8000, 0x10000, 0x1000
+ring_mask:
+        .long   0xbfff                  # 8000 to BFFF
 table_size:
-        .long   0x8000
+        .long   0x7000
 read_caw:
         .long   read_ccw
 all_channels:
         .long   0xffffffff
-out_channel:
-        .long   0x00010000
 zeros:  .long   0
 in_unit:
         .short  link_in
 out_unit:
         .short  link_out
+stopping:
+        .byte   0
