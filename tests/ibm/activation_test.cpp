@@ -2,14 +2,13 @@
 #include <catch2/catch.hpp>
 
 #include "emu/base/text.hpp"
+#include "scanner/line/line.hpp"
 #include "tests/ibm/installation.hpp"
 #include "tests/ibm/transcript.hpp"
 #include "tests/support/paths.hpp"
 
 namespace fep::test {
 namespace {
-
-using tools::Ccw;
 
 Wait waiting_on(Installation& site) {
   return
@@ -33,12 +32,19 @@ TEST_CASE("NCP answers from ACTPU to DACTPU as it did when recorded") {
   NEEDS_IBM_DATA();
   Installation site;
   Client3270 client(site.call(0x020));
+  std::vector<std::string> on_line;
+  site.controller.line(0x020).set_tap([&](scanner::Direction direction, ByteView frame) {
+    if (direction == scanner::Direction::sent && frame.size() > 4) {
+      on_line.push_back(to_hex(frame.subspan(2, frame.size() - 4)));
+    }
+  });
   const Replay result = replay("activation", site.device, waiting_on(site), [&] {
     CHECK(client.shows("HELLO FROM THE REAL NCP"));
     client.enter("abc");
   });
   CHECK(result.expected.size() == 22);
   CHECK(result.seen == result.expected);
+  CHECK(on_line == result.expected_on_line);
 }
 
 TEST_CASE("known fault 3: NCP refuses, repeats and takes batches as it did when recorded") {

@@ -98,6 +98,23 @@ TEST_CASE("a BSC terminal sends several blocks, is written to unasked, and is re
   site.await(last, "T0220 is active");
 }
 
+TEST_CASE("the application prints on a 3271's printer, twice") {
+  NEEDS_IBM_DATA();
+  std::string configuration = mixed_configuration({});
+  configuration.insert(configuration.find("terminals = 2"), "printers = [1], ");
+  Installation site(generated_module("ncp-mixed"), configuration);
+  site.activate();
+  Client3270 client(site.call(0x022));
+  Client3270 printer(site.call(0x022), {.type = "IBM-3287-1"});
+  site.log_on(client);
+  for (const std::string line : {"first page", "second page"}) {
+    site.echo(client, line);
+    client.enter("print t0221");
+    site.await(client, "Printed on T0221");
+    CHECK_THAT(from_ebcdic(printer.records.back().bytes), Catch::Contains(line));
+  }
+}
+
 TEST_CASE("a teletypewriter calls, outwaits NCP's time-out, breaks, and calls again") {
   NEEDS_IBM_DATA();
   Mixed site;

@@ -2,10 +2,11 @@
 #include <catch2/catch.hpp>
 #include <random>
 
+#include "emu/base/crc.hpp"
 #include "emu/base/text.hpp"
+#include "scanner/line/line.hpp"
 #include "tests/ibm/installation.hpp"
 #include "tests/support/paths.hpp"
-#include "tools/host/screen.hpp"
 
 namespace fep::test {
 namespace {
@@ -212,6 +213,55 @@ TEST_CASE("the application prints on LU 1 and on LU 3, and says when there is no
     REQUIRE(page != printer.records.end());
     CHECK_THAT(from_ebcdic(page->bytes), Contains("for the printer"));
   }
+}
+
+TEST_CASE("the stand-in reports a failed line or cluster, and has a session once it is back") {
+  NEEDS_IBM_DATA();
+  Installation site;
+  site.activate();
+  Client3270 client(site.call(0x020));
+  site.log_on(client);
+  scanner::Line& line = site.controller.line(0x020);
+  SECTION("the modem takes nothing") { line.set_congested(true); }
+  SECTION("the cluster forgets its link") { line.station().receive(with_fcs(from_hex("C153"))); }
+  site.await([&] { return !site.host.is_active("SDLCPA01"); }, "the failure", 1h);
+  CHECK(site.logged("is inoperative") == 1);
+  CHECK_FALSE(site.host.terminal("SDLCPA01").in_session());
+  site.run_for(30s);
+  line.set_congested(false);
+  site.await([&] { return site.host.is_active("SDLCPA01"); }, "the recovery");
+  site.log_on(client);
+  site.echo(client, "back again");
+}
+
+TEST_CASE("with automatic logon a waiting client gets the application unasked") {
+  NEEDS_IBM_DATA();
+  Installation site(HostOptions{.module = stock_module(), .automatic_logon = true});
+  Client3270 client(site.call(0x020));
+  site.activate();
+  site.await(client, "fep3705 stand-in host");
+  CHECK_FALSE(site.host.terminal("SDLCPA02").in_session());
+
+  Client3270 later(site.call(0x020));
+  site.await(later, "Type a logon command");
+  later.enter("logon");
+  site.await(later, "Terminal SDLCPA02");
+}
+
+TEST_CASE("records past a terminal's limits are refused at once, and the rest go") {
+  NEEDS_IBM_DATA();
+  Installation site;
+  site.activate();
+  Client3270 client(site.call(0x020));
+  std::vector<Bytes> input;
+  Terminal& terminal = own_session(site, client, input);
+  std::map<tools::Sense, std::size_t> answers;
+  const auto count = [&](tools::Sense sense) { ++answers[sense]; };
+  terminal.send(Bytes(Terminal::max_record + 1), count);
+  for (std::size_t i = 0; i <= Terminal::max_queued_records; ++i) terminal.send(digits(1), count);
+  CHECK(answers[scanner::sna::sense::insufficient_resource] == 2);
+  site.await([&] { return terminal.queued() == 0; }, "the responses");
+  CHECK(answers[0] == Terminal::max_queued_records);
 }
 
 TEST_CASE("known fault 2: a running NCP is loaded again, by the host or after the Load button") {

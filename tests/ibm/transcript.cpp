@@ -32,6 +32,7 @@ constexpr Correction corrections[] = {
     // Its 3274 sends without having been given the turn, and asks for a definite response where
     // the BIND says exception response.
     {"0027038080F5C3", "00270380A0F5C3"},
+    {"0001038080F5C3", "00010380A0F5C3"},
     {"000C0380207DC1", "000C0390207DC1"},
     // Its 3274 has a vector of its own making in this response; ours is that of a real terminal.
     {"001BEB80000D010100850000000C0E0300010000004040404040404040",
@@ -193,6 +194,8 @@ Replay replay(std::string_view run, tools::Device& device, const Wait& wait,
     std::string seconds, direction, name, data, ending;
     std::istringstream(line) >> seconds >> direction >> name >> data >> ending;
     if (direction == "H>C" || direction == "C>H") player.play(name, data, ending);
+    if (direction == "C>T" && data.size() > 4)
+      player.result.expected_on_line.push_back(data.substr(4));
     if (direction == "T>C" && data.ends_with(typed_abc)) type_abc();
   }
   return player.finish();

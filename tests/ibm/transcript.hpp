@@ -15,6 +15,8 @@ struct Replay {
   /// The PIUs from the NCP in hexadecimal, with the other emulator's faults put right.
   std::vector<std::string> expected;
   std::vector<std::string> seen;
+  /// The information fields of the frames that NCP sent on the line.
+  std::vector<std::string> expected_on_line;
 };
 
 /// Runs the device until `done`; false if `limit` passes first.

@@ -230,7 +230,7 @@ class BscTerminal final : public BasicTerminal {
         receiving_ = receiving_ || !held_;
         return;
       }
-      return written(response.sense());
+      return written(response.taken_with_wack() ? 0 : response.sense());
     }
     held_ = true;
     if (response.is_status_message()) take_status(response.text);

@@ -28,6 +28,7 @@ constexpr u8 hardware_check = 0xE0;
 constexpr u8 final_status_bits = 0x1E;
 constexpr u8 time_out = 0x00;
 constexpr u8 end_of_block = 0x14;
+constexpr u8 wack = 0x1E;
 constexpr u8 break_in_text = 0x14;  // after `special`
 constexpr u8 break_alone = 0x1A;
 
@@ -69,6 +70,11 @@ bool Response::timed_out() const {
 bool Response::line_failed() const {
   return failed() && ((extended & first_status_bits) == hardware_check ||
                       (system & reason_bits) == disconnect_received);
+}
+
+// NCP returns text that it has not sent.
+bool Response::taken_with_wack() const {
+  return (extended & final_status_bits) == wack && text.empty();
 }
 
 bool Response::more_blocks_follow() const { return (extended & final_status_bits) == end_of_block; }

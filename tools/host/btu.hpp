@@ -44,6 +44,8 @@ struct Response {
   bool saw_break() const;
   /// The modem or the scanner has failed, as it does when a caller hangs up.
   bool line_failed() const;
+  /// The device has taken a write and is busy with it, as a printer is.
+  bool taken_with_wack() const;
   bool more_blocks_follow() const;
   Sense sense() const { return failed() ? halfword(system, extended) : 0; }
 
