@@ -75,6 +75,8 @@ TICKING  DC    Y(0)                How far through LINES a tick has got
 *
 START    LA    R1,RUNNING
          OUT   R1,UTILITY
+         LA    R1,ONCHAN           A command that comes now will wait
+         OUT   R1,CHANCTL
          SR    R3,R3               The subchannel
          LH    R2,LENGTH(R3)
          LA    R5,BYSUB
@@ -113,9 +115,7 @@ INSTALL  LH    R4,LINEBAR
          B     INSTALL
          DROP  R7
 *
-ONLINE   LA    R1,ONCHAN
-         OUT   R1,CHANCTL
-         LA    R1,MASK2+MASK3
+ONLINE   LA    R1,MASK2+MASK3
          OUT   R1,UNMASK
          EXIT
 *

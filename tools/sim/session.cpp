@@ -184,6 +184,9 @@ std::string Session::describe(Stop stop) {
                         label == simulator_.labels().end() ? "" : " (" + label->second + ")", ccu_.level());
   }
   switch (stop) {
+    case Stop::hard_stop:
+      return fmt::format("hard stop at {:05X} in level {}: display 1 {:04X}, display 2 {:04X}",
+                         ccu_.next_address() - 2, ccu_.level(), ccu_.display1(), ccu_.display2());
     case Stop::breakpoint:
       return "breakpoint: stopped " + place;
     case Stop::limit:

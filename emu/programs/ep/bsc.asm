@@ -116,6 +116,7 @@ PADDRESS BAL   R6,PASS
 PADDRES1 CRI   R3(LO),ENQ
          BNE   PADDRESS
          BAL   R6,FETCH
+         BCL   WPAD
          STC   R3(LO),KEPT
          LRI   R3(LO),PAD
          BAL   R6,SEND

@@ -183,8 +183,7 @@ FAIL     BAL   R7,BLAME
 *
 FAREND   BAL   R6,SILENCE
          LRI   R1(LO),INTERVEN
-         BAL   R7,BLAME
-         B     DELIVER
+         B     FAIL
 *
 TIMEOUT  IC    R1(LO),COMMAND
          CRI   R1(LO),CPOLL

@@ -186,7 +186,7 @@ GOTTEXT  TRM   R5(HI),UPPER
 *
 GETCHAR  STH   R6,LINK2
          BAL   R7,SETTIMER
-         BAL   R7,RECEIVER
+GETAGAIN BAL   R7,RECEIVER
          IC    R1(HI),FLAGS
          TRM   R1(HI),KEEPING
          BZL   GETLINE
@@ -208,7 +208,7 @@ GETLINE  BAL   R6,RECEIVE
          CRI   R1(LO),IBM2741
          BNE   GOTTEN
          CRI   R3(LO),CIRCLED
-         BE    GETLINE             The host has had the one that was kept
+         BE    GETAGAIN            The host has had the one that was kept
 GOTTEN   BNDH  LINK2
 *
 * None of these waits. They return by R7.
