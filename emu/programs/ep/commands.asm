@@ -29,13 +29,19 @@ LISTEN   LRI   R1(LO),EVCMD+EVLINE
          TRM   R5(HI),SKIPPING
          BCL   IGNORE
          TRM   R3(HI),STOPBIT
-         BCL   IGNORE              A break that nobody heard
+         BCL   BREAKING
 *
          STC   R3(LO),KEPT         Typed ahead: the rest waits outside
          LRI   R1(LO),KEEPING
          BAL   R7,FLAGON
          BAL   R7,REARM
          B     LISTEN
+BREAKING LA    R1,BREAKLEN         It counts for a command that comes
+         BAL   R7,SETTIMER         while a real one would last
+         LRI   R1(LO),EVCMD+EVTIME
+         BAL   R6,AWAIT
+         TRM   R1(LO),EVCMD
+         BCL   DECODE
 IGNORE   BAL   R7,RELEASE
          B     LISTEN
 WENT     BAL   R6,SILENCE

@@ -24,10 +24,14 @@ DELETE   EQU   X'7F'
 *
 REPLYTO  EQU   3*SECOND
 TEXTTO   EQU   256                 25.6 seconds
+BREAKLEN EQU   3
 *
 * Write
 *
-SSWRITE  IC    R1(HI),FLAGS
+SSWRITE  IC    R1(HI),EVENTS
+         TRM   R1(HI),EVLINE
+         BCL   BROKEN              Only a break is left waiting
+         IC    R1(HI),FLAGS
          TRM   R1(HI),KEEPING
          BZL   PUTNEXT
          IC    R5(HI),MODES        A 2741 opens its turn again after ours
