@@ -15,6 +15,7 @@
 
         .equ    csw, 0x40
         .equ    caw, 0x48
+        .equ    interval_timer, 0x50
         .equ    io_old, 0x38
         .equ    link_in, 0xe00
         .equ    link_out, 0xf00
@@ -28,6 +29,8 @@
 
         .text
         .long   0, start                # restart
+        .org    0x58
+        .long   0, tick                 # external
         .org    0x68
         .long   0x00020000, 0xdead      # program check
         .org    0x78
@@ -43,7 +46,9 @@
 
         .org    0x200
 start:  lm      %r8,%r11,areas
+        lctl    %c0,%c0,timer_only
         lctl    %c2,%c2,all_channels
+        mvc     interval_timer(4),tenth
         mvi     stopping,0
         lr      %r4,%r11
         l       %r5,table_size
@@ -54,6 +59,10 @@ start:  lm      %r8,%r11,areas
 listen: mvc     caw(4),read_caw
         sio     link_in
 idle:   lpsw    wait
+
+# An operating system has a clock, and after a forced detach SDL Hyperion wakes for nothing else.
+tick:   mvc     interval_timer(4),tenth
+        b       idle
 
 dispatch:
         lh      %r2,io_old+2
@@ -147,7 +156,7 @@ sent:   la      %r8,entry_size(%r8)
 stop:   lpsw    stopped
 
         .balign 8
-wait:   .long   0xfe020000, 0
+wait:   .long   0xff020000, 0
 stopped:
         .long   0x00020000, 0
 read_ccw:
@@ -163,6 +172,9 @@ read_caw:
         .long   read_ccw
 all_channels:
         .long   0xffffffff
+timer_only:
+        .long   0x80
+tenth:  .long   7680
 zeros:  .long   0
 in_unit:
         .short  link_in
