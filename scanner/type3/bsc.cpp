@@ -1,7 +1,6 @@
 // BSC on a Type 3 interface. In NCP mode a buffer holds only text, and byte 1 of register X'4F'
 // orders the framing or reports it. In EP mode the control characters are in the buffer, as on a
 // 2703's channel, but for the end of transparent text. Each step is false when it must wait.
-#include <bit>
 #include <utility>
 
 #include "scanner/type3/icw.hpp"
@@ -12,6 +11,7 @@ namespace {
 using namespace std::chrono_literals;
 using bsc::End;
 using bsc::Role;
+using bsc::with_odd_parity;
 
 /// Byte 1 of register X'4F' is a start, an ending and a flag for leading graphics.
 namespace start {
@@ -47,8 +47,6 @@ constexpr u8 leading_graphics = bit(1, 7);
 constexpr emu::Time syn_interval = 1s;
 constexpr emu::Time receive_timeout = 3s;
 constexpr u8 ascii_parity = bit(1, 0);
-
-u8 with_odd_parity(u8 byte) { return std::popcount(byte) % 2 == 0 ? byte ^ ascii_parity : byte; }
 
 bool opens_text(u8 order) {
   const u8 first = order & start::field;

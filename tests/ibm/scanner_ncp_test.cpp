@@ -114,18 +114,10 @@ std::string configuration(const Network& network, std::string_view line_keys = {
       network.hardware, network.sdlc_address, network.bsc_address, line_keys);
 }
 
-void log_on(Installation& site, Client3270& client) {
-  site.await([&] { return !client.locked(); }, "the first screen");
-  site.run_for(2s);
-  client.enter("logon");
-  site.await([&] { return !client.locked() && client.shows("stand-in host"); }, "the logon");
-}
-
 /// Returns how long the answer took.
 emu::Time converse(Installation& site, Client3270& client, const std::string& text) {
   const emu::Time start = site.machine().clock().now();
-  client.enter(text);
-  site.await([&] { return !client.locked() && client.shows("You typed: " + text); }, text);
+  site.echo(client, text);
   return site.machine().clock().now() - start;
 }
 
@@ -142,8 +134,8 @@ TEST_CASE("NCP carries SDLC and BSC sessions on each type of scanner", "[slow]")
   site.activate();
   Client3270 sdlc(site.call(0x20));
   Client3270 bsc(site.call(network.bsc_address));
-  log_on(site, sdlc);
-  log_on(site, bsc);
+  site.log_on(sdlc);
+  site.log_on(bsc);
   for (int round = 0; round < 5; ++round) {
     CHECK(converse(site, sdlc, long_text + std::to_string(round)) < 450ms);
     CHECK(converse(site, bsc, long_text + std::to_string(round)) < (type == "1" ? 2000ms : 450ms));
@@ -169,7 +161,7 @@ TEST_CASE("a corrupted FCS or BCC is caught, and the block is sent again", "[slo
   const std::unique_ptr<Noise, void (*)(Noise*)> remover(&noise, [](Noise* n) { n->install({}); });
   site.activate();
   Client3270 client(site.network.call(*place.listen));
-  log_on(site, client);
+  site.log_on(client);
 
   noise.spoil_inbound = true;
   converse(site, client, long_text + "IN");
@@ -188,11 +180,11 @@ TEST_CASE("NCP answers a call on a switched SDLC line") {
   const Network network = network_on(type);
   Installation site(
       generated_module(network.deck),
-      configuration(network) + "[[line]]\naddress='024'\ndevice='3274'\nswitched=true\nlisten=0");
+      configuration(network) +
+          "[[line]]\naddress='024'\ndevice='3274'\nswitched=true\nfirst_address=8\nlisten=0");
   site.activate();
   Client3270 client(site.call(0x24));
-  site.await([&] { return site.host.is_active("P024"); }, "the call");
-  log_on(site, client);
+  site.log_on(client);
   converse(site, client, "CALLED IN");
 }
 
@@ -248,7 +240,7 @@ TEST_CASE("a paced line takes the time that its characters need") {
   site.activate();
   const u16 address = GENERATE_COPY(u16{0x20}, network.bsc_address);
   Client3270 client(site.call(address));
-  log_on(site, client);
+  site.log_on(client);
   const scanner::Traffic& traffic = site.controller.line(address).traffic();
   const u64 before = traffic.bytes_sent + traffic.bytes_received;
   const emu::Time taken = converse(site, client, long_text + "SLOWLY");
@@ -265,7 +257,7 @@ TEST_CASE("NCP carries a session on a Type 3HS") {
                     "[[line]]\naddress='020'\ndevice='3274'\nlisten=0\nspeed=230400");
   site.activate();
   Client3270 client(site.call(0x20));
-  log_on(site, client);
+  site.log_on(client);
   converse(site, client, "FAST");
   CHECK(site.logged("FEP302W the program enables line 021,") == 1);
 }
@@ -331,7 +323,7 @@ TEST_CASE("NCP activates all 352 lines of four scanners", "[slow]") {
   }
   CHECK(std::ranges::count_if(addresses, is_up) == 352);
   Client3270 client(site.call(addresses.back()));
-  log_on(site, client);
+  site.log_on(client);
   converse(site, client, "THE LAST LINE");
   CHECK(site.logged("FEP30") == 0);
 }
