@@ -12,8 +12,24 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// The deck ncp-mixed with a leased line to a 2741 in place of all its lines.
+std::string deck_with_2741() {
+  std::string deck = deck_text("ncp-mixed");
+  deck.replace(deck.find("NCPMIX"), 6, "NCPSS1");
+  deck.replace(deck.find("110,600"), 7, "110,134");
+  const auto lines = deck.find("POOL ");
+  return deck.replace(lines, deck.find("         GENEND") - lines,
+                      "G2741    GROUP LNCTL=SS,DIAL=NO,TYPE=NCP\n"
+                      "L025     LINE  ADDRESS=025,SPEED=134,CLOCKNG=INT,CODE=EBCD,POLLED=NO\n"
+                      "T025     TERMINAL TERM=2741\n");
+}
+
 struct Mixed : Installation {
-  Mixed() : Installation(generated_module("ncp-mixed"), mixed_configuration({})) { activate(); }
+  explicit Mixed(const std::string& configuration = mixed_configuration({}),
+                 const std::string& deck = "ncp-mixed")
+      : Installation(generated_module(deck), configuration) {
+    activate();
+  }
 
   using Installation::await;
   void await(Peer& caller, const std::string& text) {
@@ -102,8 +118,7 @@ TEST_CASE("the application prints on a 3271's printer, twice") {
   NEEDS_IBM_DATA();
   std::string configuration = mixed_configuration({});
   configuration.insert(configuration.find("terminals = 2"), "printers = [1], ");
-  Installation site(generated_module("ncp-mixed"), configuration);
-  site.activate();
+  Mixed site(configuration);
   Client3270 client(site.call(0x022));
   Client3270 printer(site.call(0x022), {.type = "IBM-3287-1"});
   site.log_on(client);
@@ -112,6 +127,25 @@ TEST_CASE("the application prints on a 3271's printer, twice") {
     client.enter("print t0221");
     site.await(client, "Printed on T0221");
     CHECK_THAT(from_ebcdic(printer.records.back().bytes), Catch::Contains(line));
+  }
+}
+
+TEST_CASE("a leased 2741 line is activated for each client that connects", "[slow]") {
+  NEEDS_IBM_DATA();
+  Mixed site("adapter = [{type = 4}]\nline = [{address = '025', device = '2741', listen = 0}]",
+             deck_with_2741());
+  CHECK(site.logged("FEP810W line L025") == 1);
+  for (int client = 0; client < 2; ++client) {
+    Peer typist(site.call(0x025));
+    site.await([&] { return site.host.is_active("L025"); }, "the line");
+    site.run_for(1s);
+    typist.send("logon\r\n");
+    site.await(typist, "Type something, or LOGOFF.\r\n> ");
+    typist.send("Hello\r\n");
+    site.await(typist, "You typed: Hello\r\n> ");
+    typist.close();
+    site.await([&] { return !site.host.is_active("L025"); }, "the failure");
+    CHECK_FALSE(site.host.terminal("T025").in_session());
   }
 }
 

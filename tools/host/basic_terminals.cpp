@@ -115,6 +115,7 @@ class Typewriter final : public BasicTerminal, public Attachment {
  public:
   Typewriter(Line& line, const Resource& resource)
       : BasicTerminal(line, resource, Kind::typewriter),
+        line_(line),
         switched_(resource.switched),
         pause_(domain_.clock, [this] { proceed(); }) {}
 
@@ -130,6 +131,7 @@ class Typewriter final : public BasicTerminal, public Attachment {
 
  private:
   static constexpr int max_errors = 5;
+  static constexpr u8 carriage_return = 0x0D;
 
   void next_command() override {
     if (pause_.running() || resetting_) return;
@@ -141,7 +143,7 @@ class Typewriter final : public BasicTerminal, public Attachment {
     if (ending_) return start(switched_ ? Command::end_call : Command::disconnect);
     if (!active_) return start(switched_ ? Command::contact : Command::invite_transmission);
     // NCP loses what is typed between two commands, so one command both writes and reads.
-    if (has_output()) return start(Command::write_and_read, next_output());
+    if (has_output()) return start(Command::write_and_read, with_line_ends(next_output()));
     if (leaving_) return terminate();
     reading_ = true;
     start(Command::read_transmission);
@@ -152,6 +154,10 @@ class Typewriter final : public BasicTerminal, public Attachment {
     if (!running_ || response.command == Command::reset_immediate) return;
     const bool called = !active_ && !ending_ && !response.failed();
     active_ = active_ || called;
+    if (response.has_input() && !response.text.empty() &&
+        response.text.back() == ds3270::order::new_line) {
+      teletypewriter_ = false;
+    }
     written(response.sense());
     reading_ = !response.last() && !response.has_input();
     if (response.has_input())
@@ -160,11 +166,18 @@ class Typewriter final : public BasicTerminal, public Attachment {
     if (called && switched_) greet("is active");
     if (response.saw_break()) attention();
     running_.reset();
-    if (std::exchange(ending_, false)) {
-      if (errors_ > 0 && !switched_) pause_.start(retry_pause);
-    } else {
-      count_errors(response);
+    if (!std::exchange(ending_, false)) return count_errors(response);
+    if (!switched_) line_.restart();
+  }
+
+  /// To a teletypewriter NCP sends a new line as a line feed alone.
+  Bytes with_line_ends(ByteView text) const {
+    Bytes result;
+    for (const u8 byte : text) {
+      if (byte == ds3270::order::new_line && teletypewriter_) result.push_back(carriage_return);
+      result.push_back(byte);
     }
+    return result;
   }
 
   void count_errors(const Response& response) {
@@ -176,7 +189,10 @@ class Typewriter final : public BasicTerminal, public Attachment {
     forget_user();
   }
 
+  Line& line_;
   bool switched_;
+  /// NCP has them on switched lines only. A 2741 shows itself by ending its input with a new line.
+  bool teletypewriter_ = switched_;
   bool ending_ = false;
   bool reading_ = false;
   bool resetting_ = false;
@@ -262,9 +278,9 @@ class BscCluster final : public Attachment {
  public:
   BscCluster(Line& line, const Resource& cluster, std::span<const Resource> terminals)
       : device_(line.subarea().domain(), cluster.address,
-                [this](const Response& response) {
-                  if (active_ && response.command == Command::invite_perpetual && response.last())
-                    pause_.start(retry_pause);
+                [this, &line](const Response& response) {
+                  if (!active_ || !response.last()) return;
+                  response.line_failed() ? line.restart() : pause_.start(retry_pause);
                 }),
         pause_(line.subarea().domain().clock, [this] {
           device_.send(Command::invite_perpetual, {}, btu::flag::reset_error_lock);

@@ -10,7 +10,6 @@ namespace {
 using namespace ds3270;
 
 constexpr u8 form_feed = 0x0C;
-constexpr u8 carriage_return = 0x0D;
 constexpr u8 end_of_message = 0x19;
 constexpr u8 eight_ones = 0xFF;
 
@@ -60,8 +59,7 @@ Bytes typed_lines(const std::vector<std::string>& lines) {
   for (const auto& line : lines) {
     if (line.empty()) continue;
     append(text, graphics(line));
-    // NCP makes a teletypewriter's line feed of the new line.
-    append(text, Bytes{carriage_return, order::new_line});
+    text.push_back(order::new_line);
   }
   append(text, graphics("> "));
   return text;

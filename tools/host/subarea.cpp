@@ -66,6 +66,13 @@ void Line::lose() {
   for (const auto& attachment : attachments_) attachment->lose();
 }
 
+void Line::restart() {
+  lose();
+  procedure_.run(
+      {subarea_.ask(service::dactlink, resource_.address)}, [this](const Piu&) { activate(); },
+      Procedure::Awaited::no);
+}
+
 void Line::report(const Piu& request) {
   if (request.code() != service::inoperative) {
     for (const auto& attachment : attachments_) attachment->report(request);

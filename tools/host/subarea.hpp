@@ -34,6 +34,8 @@ class Line {
   void attach(std::unique_ptr<Attachment> attachment);
   void activate();
   void lose();
+  /// NCP uses a leased BSC or start-stop line no more after a modem failure, until this is done.
+  void restart();
 
  private:
   void report(const Piu& request);
