@@ -239,7 +239,12 @@ const Line* Config::find_line(u16 address) const {
   return found == lines.end() ? nullptr : &*found;
 }
 
-Config Config::read(const std::filesystem::path& file) { return parse(read_text_file(file), file); }
+Config Config::read(const std::filesystem::path& file) {
+  const std::string text = read_text_file(file, max_config_size);
+  // Every key has a default, but this is what a failed "fep3705 config DECK >FILE" leaves.
+  if (trim(text).empty()) refuse_at(file.string(), 0, "the file is empty");
+  return parse(text, file);
+}
 
 Config Config::parse(std::string_view text, const std::filesystem::path& source) {
   return read_config(Value::parse(text, source.string()), source);

@@ -23,6 +23,7 @@ namespace fep::conf {
 using scanner::net::Endpoint;
 
 constexpr std::string_view builtin_ep = "builtin-ep";
+constexpr std::size_t max_config_size = std::size_t{1} << 20;
 constexpr std::size_t shortest_panel_token = 16;
 
 enum class Device { ibm3274, ibm3271, tty, ibm2741, sdlc, bsc, dlsw };

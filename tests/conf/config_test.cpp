@@ -1,6 +1,7 @@
 #include "conf/config.hpp"
 
 #include <catch2/catch.hpp>
+#include <random>
 
 #include "conf/controller.hpp"
 #include "conf/deck/deck.hpp"
@@ -98,6 +99,7 @@ TEST_CASE("a file means the same however it was saved") {
         replaced(clean, "\n", "\r"), replaced(clean, " = ", "\xC2\xA0= "), to_upper(clean)}) {
     CHECK(words(Config::read(folder.write("fep.toml", saved))) == words(clean));
   }
+  CHECK_THROWS_WITH(Config::read(folder.write("fep.toml", "\n")), Contains("the file is empty"));
 }
 
 TEST_CASE("every key of a line reaches its settings") {
@@ -336,6 +338,28 @@ TEST_CASE("the configurations from a local deck and its remote one meet on the t
   CHECK(remote.remote.value().station == 0xC1);
   CHECK(remote.find_line(0x020)->connect.value() == local.find_line(0x020)->listen.value());
   CHECK(remote.find_line(0x021)->listen != local.find_line(0x021)->listen);
+}
+
+TEST_CASE("a damaged configuration or deck is read or refused, and nothing worse") {
+  const std::string config = read_text_file(test::source_dir() / "conf/examples/ep.toml");
+  const std::string deck = sample_deck();
+  constexpr std::string_view marks = "[]{}()=,.'\"\\#\n\t 09AFX\xC3";
+  std::mt19937 random(3705);
+  int refused = 0;
+  constexpr int rounds = 400;
+  for (int round = 0; round < rounds; ++round) {
+    std::string text = round % 2 == 0 ? config : deck;
+    for (int slip = 0; slip < 8; ++slip)
+      text[random() % text.size()] = marks[random() % marks.size()];
+    try {
+      Config::parse(
+          round % 2 == 0 ? text : config_for_deck(decode_text(as_bytes(text), "in"), "in"), "in");
+    } catch (const Error& error) {
+      ++refused;
+      CHECK_THAT(error.what(), StartsWith("in:") && Catch::Equals(printable(error.what())));
+    }
+  }
+  CHECK((refused > 0 && refused < rounds));
 }
 
 std::vector<std::string> code_blocks(const fs::path& page, const std::string& language) {
