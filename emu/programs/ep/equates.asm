@@ -166,7 +166,7 @@ SENDING  EQU   X'40'               The scanner is transmitting
 STARTED  EQU   X'20'               This Read has had data
 KEEPING  EQU   X'10'               KEPT is for the next Read
 SKIPPING EQU   X'08'               Input is the rest of a lost message
-DROPPED  EQU   X'04'               The far end went, and the host is not told yet
+DROPPED  EQU   X'04'               The far end went between commands
 SUSPEND  EQU   X'02'               Transparent text awaits its second Write
 EXPIRED  EQU   X'01'               It waited too long
 MODES    DS    X
