@@ -251,5 +251,34 @@ TEST_CASE("a circuit that either end halts or restarts can be used again") {
   CHECK(end.offer(1) == 1);
 }
 
+TEST_CASE("two clusters behind one switch answer over the two connections of RFC 1795") {
+  StationBench bench;
+  const std::vector<u8> stations{0xC1, 0xC2};
+  Site near = bench.listening();
+  Site far = bench.calling();
+  near.connect = far.listen = {.port = 2065};
+  bench.install(make_dlsw(near, {stations}));
+  const auto cluster = make_dlsw_cluster(far, {}, {.stations = stations}, {.port = 3270});
+  bench.run(5s);
+  const auto poll = [&](u8 address, std::string_view rest) {
+    bench.station->receive(with_fcs(from_hex(fmt::format("{:02X}{}", address, rest))));
+    bench.run(450ms);
+    const Bytes answer = bench.wire.take_bytes();
+    REQUIRE(answer.at(0) == address);
+    return to_hex(ByteView(answer).subspan(1, answer.size() - 3));
+  };
+  for (const u8 address : stations) {
+    CAPTURE(address);
+    CHECK_THAT(poll(address, "BF"), Catch::StartsWith("BF0200017"));
+    CHECK(poll(address, "93") == "73");
+    CHECK(poll(address, "10 2F0000000001 6B8000 110101050000000001") == "31");
+    CHECK_THAT(poll(address, "11"), Catch::Contains("0001EB800011"));
+  }
+  CHECK(poll(0xC1, "53") == "73");
+  bench.run(5s);
+  CHECK(poll(0xC1, "93") == "73");
+  CHECK(poll(0xC2, "31") == "31");
+}
+
 }  // namespace
 }  // namespace fep::test
