@@ -117,6 +117,9 @@ void Interface::interrupt(u16 causes) {
 bool Interface::modem_ready() {
   if (line_.dsr()) return true;
   if (scf_.has(scf::modem_check)) return false;
+  // NCP answers a modem check on a BSC line by disabling it, hunting again and waiting three
+  // seconds. Each further check would start that wait afresh.
+  if (pcf_ < Pcf::transmit_initial && line_.line() && !line_.leads().dtr) return false;
   const emu::Time now = frame_.machine.clock().now();
   if (last_modem_check_ && now < *last_modem_check_ + modem_check_interval) {
     line_.doze(*last_modem_check_ + modem_check_interval - now);

@@ -351,3 +351,22 @@ TEST_CASE("an NCP for another type of scanner is reported once") {
   site.run_for(30s);
   CHECK(site.logged(message) == 1);
 }
+
+TEST_CASE("NCP reports a BSC line whose modem fails, and enables it again when that is back") {
+  NEEDS_IBM_DATA();
+  const std::string type = GENERATE("2", "3", "1");
+  CAPTURE(type);
+  const Network network = network_on(type);
+  Installation site(generated_module(network.deck), configuration(network));
+  site.activate();
+  Client3270 client(site.call(network.bsc_address));
+  site.log_on(client);
+  scanner::Line& line = site.controller.line(network.bsc_address);
+  site.run_for(1s);
+  line.set_connected(false);
+  const std::string name = fmt::format("L{:03X}", network.bsc_address);
+  site.await([&] { return !site.host.is_active(name); }, "the report");
+  line.set_connected(true);
+  site.await([&] { return site.host.is_active(name); }, "the next enable");
+  CHECK(line.leads().dsr);
+}
