@@ -209,7 +209,7 @@ class Writer {
     if (types.empty()) return {emulates || family_ == Family::ibm3704 ? for_emulation : "TYPE2"};
     // CHANTYP names the NCP's primary adapter first; the frames hold a Type 1 or 4 first.
     const auto first = [](const std::string& type) { return is_one_of(type, {"TYPE1", "TYPE4"}); };
-    std::ranges::stable_partition(types, first);
+    std::stable_partition(types.begin(), types.end(), first);
     if (emulates && !first(types[0])) types.insert(types.begin(), for_emulation);
     return types;
   }
