@@ -1,7 +1,9 @@
 #include "scanner/net/event_loop.hpp"
 
+#include <fcntl.h>
 #include <netinet/tcp.h>
 #include <sys/eventfd.h>
+#include <sys/select.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -65,10 +67,20 @@ std::vector<tcp::endpoint> numeric(const Endpoint& where) {
   return {tcp::endpoint(address, where.port)};
 }
 
+/// Hercules uses select(), and aborts if a socket of its own gets a number beyond that call's
+/// reach. So ours take those numbers, if the process may have them.
+int moved_high(int descriptor) {
+  const int high = ::fcntl(descriptor, F_DUPFD_CLOEXEC, FD_SETSIZE);
+  if (high < 0) return descriptor;
+  ::close(descriptor);
+  return high;
+}
+
 /// Asio's own descriptors would be inherited by the commands that Hercules runs.
 template <typename Socket>
 error_code adopt(Socket& socket, const tcp& protocol, int descriptor) {
   if (descriptor < 0) return last_error();
+  descriptor = moved_high(descriptor);
   error_code error;
   socket.assign(protocol, descriptor, error);
   if (error) {

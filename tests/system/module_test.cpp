@@ -1,5 +1,6 @@
 // The module's life in Hercules, with no program of IBM's.
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include <catch2/catch.hpp>
 
@@ -107,6 +108,37 @@ TEST_CASE_METHOD(BlockedLine,
   }
   CHECK(stray == 0);
   CHECK(hercules.process().usage().threads < threads + rounds / 2);
+  CHECK(hercules.quit() == 0);
+}
+
+TEST_CASE_METHOD(BlockedLine, "an IPL from one of our units fails, and harms nothing") {
+  hercules.command("stop");
+  CHECK_THAT(hercules.insist("ipl 620"), Contains("IPL failed"));
+  CHECK(hercules.quit() == 0);
+}
+
+TEST_CASE("with over a thousand sockets of ours open, Hercules' own consoles still work") {
+  rlimit files{};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+  std::string config = "[[adapter]]\ntype = 2\n";
+  for (int line = 0x20; line < 0x60; ++line) {
+    config += fmt::format("[[line]]\naddress = '{:03X}'\ndevice = 'tty'\nlisten = 0\n", line);
+  }
+  const int port = free_port();
+  Hercules::Options options{fmt::format("CNSLPORT 127.0.0.1:{}\n", port) + Hercules::load_module() +
+                            "00C0 3270\n"};
+  for (int unit = 0x660; unit <= 0x670; ++unit) {
+    options.files.emplace_back(fmt::format("{:X}.toml", unit), config);
+    options.statements += fmt::format("{0:04X} fep3705 config={0:X}.toml\n", unit);
+  }
+  Hercules hercules(options);
+  hercules.process().expect("Waiting for console connection");
+  REQUIRE(hercules.process().usage().descriptors > 1024);
+  S3270 client;
+  client.connect(port);
+  client.await("Hercules");
   CHECK(hercules.quit() == 0);
 }
 

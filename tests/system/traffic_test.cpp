@@ -6,8 +6,8 @@
 #include <catch2/catch.hpp>
 #include <list>
 #include <random>
+#include <set>
 
-#include "conf/deck/cards.hpp"
 #include "emu/base/text.hpp"
 #include "scanner/net/event_loop.hpp"
 #include "scanner/net/telnet.hpp"
@@ -22,9 +22,12 @@ namespace net = scanner::net;
 using tools::Terminal;
 using Steady = std::chrono::steady_clock;
 
+constexpr std::size_t first_line = 0x20;
 constexpr std::size_t terminals_per_line = 2;
 constexpr std::size_t steady_sessions = 100;
 constexpr std::size_t unruly_clients = 8;
+/// The first of those, who stop reading for good while the host sends them all that it can.
+constexpr std::size_t deaf_clients = terminals_per_line;
 constexpr std::size_t used_lines = (steady_sessions + unruly_clients) / terminals_per_line;
 
 const Bytes write_prefix = {0xF1, 0xC3, 0x11, 0x5D, 0x7F};  // Write, and an address no screen uses
@@ -177,15 +180,14 @@ class Crowd {
     loop_.wait(whim);
     if (Steady::now() < next_whim_) return;
     next_whim_ = Steady::now() + whim;
-    // The first one stalls for good, once it is in session.
-    Client& client = *std::next(unruly.begin(), static_cast<long>(random_() % unruly_clients));
-    const bool drop = &client != &unruly.front() && random_() % 3 == 0;
-    if (drop) {
+    const std::size_t index = random_() % unruly_clients;
+    Client& client = *std::next(unruly.begin(), static_cast<long>(index));
+    if (index >= deaf_clients && random_() % 3 == 0) {
       ++drops;
       client.reconnect();
     } else if (client.records > 0) {
       ++stalls;
-      client.stall(&client == &unruly.front() || random_() % 4 != 0);
+      client.stall(index < deaf_clients || random_() % 2 == 0);
     }
   }
 
@@ -202,6 +204,9 @@ class Exchange {
       sessions_.emplace(host.terminals().at(index),
                         Session{{write_prefix, index}, {enter_prefix, index}});
     }
+    for (std::size_t index = 0; index < deaf_clients; ++index) {
+      deaf_.insert(host.terminals().at(steady_sessions + index));
+    }
     host.serve({.began = [this](Terminal& terminal) { begin(terminal); },
                 .received = [this](Terminal& terminal, ByteView record) { take(terminal, record); },
                 .ended = [this](Terminal& terminal) { faults += sessions_.contains(&terminal); }});
@@ -210,6 +215,7 @@ class Exchange {
   u64 received = 0;
   u64 faults = 0;
   u64 unruly_sessions = 0;
+  u64 screens_for_the_deaf = 0;
 
  private:
   struct Session {
@@ -220,7 +226,7 @@ class Exchange {
   void begin(Terminal& terminal) {
     if (sessions_.contains(&terminal)) return send(terminal);
     ++unruly_sessions;
-    flood(terminal);
+    flood(terminal, deaf_.contains(&terminal) ? ~0U : 5);
   }
 
   void send(Terminal& terminal) {
@@ -229,11 +235,12 @@ class Exchange {
         Terminal::Then::give_turn);
   }
 
-  void flood(Terminal& terminal) {
+  void flood(Terminal& terminal, u32 screens) {
+    screens_for_the_deaf += deaf_.contains(&terminal);
     Bytes screen = write_prefix;
     screen.resize(1900, to_ebcdic('*'));
-    const auto again = [this, &terminal](tools::Sense sense) {
-      if (sense == 0) flood(terminal);
+    const auto again = [this, &terminal, screens](tools::Sense sense) {
+      if (sense == 0 && screens > 1) flood(terminal, screens - 1);
     };
     terminal.send(screen, again, Terminal::Then::keep_turn);
   }
@@ -248,16 +255,22 @@ class Exchange {
 
   const u32 each_;
   std::map<Terminal*, Session> sessions_;
+  std::set<Terminal*> deaf_;
 };
 
-std::string all_lines(std::vector<int>& ports) {
+/// The first lines of the deck that has all 352.
+std::string shortened_deck() {
+  const std::string deck = deck_text("ncp-256k");
+  return deck.substr(0, deck.find(fmt::format("\nL{:03X} ", first_line + used_lines))) +
+         "\n         GENEND\n         END\n";
+}
+
+std::string clusters(const std::vector<int>& ports) {
   std::string config = "storage = '256K'\n[[adapter]]\ntype = 2\n";
   for (int scanner = 0; scanner < 4; ++scanner) config += "[[scanner]]\ntype = 2\n";
-  for (const auto& statement : conf::read_statements(deck_text("ncp-256k"), "ncp-256k")) {
-    if (statement.macro != "LINE") continue;
-    const int port = ports.size() < used_lines ? ports.emplace_back(free_port()) : 0;
-    config += fmt::format("[[line]]\naddress = '{}'\ndevice = '3274'\nlisten = {}\n",
-                          statement.operand("ADDRESS"), port);
+  for (std::size_t line = 0; line < ports.size(); ++line) {
+    config += fmt::format("[[line]]\naddress = '{:03X}'\ndevice = '3274'\nlisten = {}\n",
+                          first_line + line, ports[line]);
   }
   return config;
 }
@@ -267,9 +280,10 @@ TEST_CASE("no message of 100 sessions is lost, doubled or reordered while other 
   NEEDS_IBM_DATA();
   const auto each = static_cast<u32>(from_environment("FEP3705_MESSAGES", 5000) / steady_sessions);
   const u64 total = u64{each} * steady_sessions;
-  std::vector<int> ports;
-  const std::string module = generated_module("ncp-256k");
-  S370 system(all_lines(ports));
+  const std::string module = generated_module(shortened_deck());
+  std::vector<int> ports(used_lines);
+  std::ranges::generate(ports, free_port);
+  S370 system(clusters(ports));
   Process& hercules = system.hercules().process();
   Ncp ncp(system, {.module = module});
   Exchange exchange(ncp.vtam(), each);
@@ -292,6 +306,7 @@ TEST_CASE("no message of 100 sessions is lost, doubled or reordered while other 
 
   fmt::print("{} messages each way in {:.1f} s; {} drops, {} stalls and {} sessions beside them\n",
              exchange.received, taken.count(), crowd.drops, crowd.stalls, exchange.unruly_sessions);
+  fmt::print("{} screens for the clients that never read\n", exchange.screens_for_the_deaf);
   for (const long kb : memory_kb) fmt::print("{} ", kb);
   fmt::print("kB resident after each tenth\n");
   CHECK(exchange.faults == 0);
