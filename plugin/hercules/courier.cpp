@@ -3,6 +3,7 @@
 #include <sys/prctl.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace fep::plugin::hercules {
 namespace {
@@ -15,16 +16,22 @@ constexpr std::chrono::nanoseconds timer_slack = 5us;  // Linux's default is 50.
 
 }  // namespace
 
-Courier::Courier(std::function<bool(Handle)> deliver, Job patrol)
-    : deliver_(std::move(deliver)), patrol_(std::move(patrol)), join_(spawn([this] { run(); })) {}
+void Courier::start(std::function<bool(Handle)> deliver, Job patrol) {
+  if (join_) return;
+  deliver_ = std::move(deliver);
+  patrol_ = std::move(patrol);
+  stopping_ = false;
+  join_ = spawn([this] { run(); });
+}
 
-Courier::~Courier() {
+void Courier::stop() {
+  if (!join_) return;
   {
     const std::lock_guard lock(mutex_);
     stopping_ = true;
   }
   changed_.notify_one();
-  join_();
+  std::exchange(join_, nullptr)();
 }
 
 void Courier::send(Handle device) {

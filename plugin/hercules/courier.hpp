@@ -17,19 +17,19 @@ namespace fep::plugin::hercules {
 class Courier {
  public:
   /// `deliver` returns false to be tried again. `patrol`, if any, is called ten times a second.
-  Courier(std::function<bool(Handle)> deliver, Job patrol);
+  /// Does nothing if the thread runs already.
+  void start(std::function<bool(Handle)> deliver, Job patrol);
   /// Waits for the thread, so no device's lock may be held.
-  ~Courier();
-  Courier(const Courier&) = delete;
-  Courier& operator=(const Courier&) = delete;
+  void stop();
 
+  /// Any thread may call it at any time.
   void send(Handle device);
 
  private:
   void run();
 
-  const std::function<bool(Handle)> deliver_;
-  const Job patrol_;
+  std::function<bool(Handle)> deliver_;
+  Job patrol_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::set<Handle> new_;

@@ -86,7 +86,7 @@ class Module final : public DeviceType {
   bool deliver(Handle device);
 
   std::mutex changing_;  ///< Held through an attach or a detach.
-  std::unique_ptr<Courier> courier_;
+  Courier courier_;
   std::atomic<int> controllers_ = 0;
 
   std::mutex sweeping_;
@@ -135,11 +135,9 @@ void Module::refuse_if_taken(const channel::Port& port) {
 void Module::attach(Handle device, const Block& block, const std::vector<std::string>& arguments) {
   const Statement statement = Statement::parse(arguments);
   const std::lock_guard changing(changing_);
-  if (!courier_) {
-    // Only SDL tells a device of a system reset.
-    const Job patrol = family() == Family::sdl ? Job() : [this] { notice_resets(); };
-    courier_ = std::make_unique<Courier>([this](Handle each) { return deliver(each); }, patrol);
-  }
+  // Only SDL tells a device of a system reset.
+  const Job patrol = family() == Family::sdl ? Job() : [this] { notice_resets(); };
+  courier_.start([this](Handle each) { return deliver(each); }, patrol);
   const std::shared_ptr<Runtime> runtime = controller_for(statement);
   const conf::Unit where{statement.adapter, statement.side, byte1(block.number())};
   channel::Port* port = nullptr;
@@ -152,7 +150,7 @@ void Module::attach(Handle device, const Block& block, const std::vector<std::st
   const std::string description =
       fmt::format("{}, adapter {} (Type {}) side {}, {} subchannel", printable(name_of(statement)),
                   where.adapter, adapter.type, where.side, emulation ? "emulation" : "native");
-  const Job status_waiting = [this, device] { courier_->send(device); };
+  const Job status_waiting = [this, device] { courier_.send(device); };
   auto unit = std::make_shared<Unit>(block, *runtime, *port, status_waiting);
   {
     const std::lock_guard lock(mutex_);
@@ -178,7 +176,7 @@ void Module::unload() {
     lock.unlock();
     detach(device);
   }
-  courier_.reset();
+  courier_.stop();
 }
 
 // A reset reaches all units at once. If one heard of it late, it would reset the adapter under the
