@@ -44,8 +44,9 @@ void encode_frame(SdlcFraming framing, ByteView frame, Bytes& socket) {
 
 bool can_carry(SdlcFraming framing, ByteView frame) {
   if (framing == SdlcFraming::hdlc || frame.size() < shortest_frame) return true;
-  return std::ranges::search(frame.subspan(2, frame.size() - shortest_frame), i3705_trailer)
-      .empty();
+  const ByteView field = frame.subspan(2, frame.size() - shortest_frame);
+  return std::search(field.begin(), field.end(), i3705_trailer.begin(), i3705_trailer.end()) ==
+         field.end();
 }
 
 std::vector<Bytes> FrameDecoder::feed(ByteView bytes) {
