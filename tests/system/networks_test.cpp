@@ -82,7 +82,7 @@ TEST_CASE("run obeys commands, outlives its input, and stops cleanly on a signal
 }
 
 TEST_CASE("run refuses a configuration that only a host could start") {
-  Run run("");
+  Run run("storage = '64K'");
   run.expect("needs [remote], [[cluster]] or program");
   CHECK(run.wait() == 1);
 }
