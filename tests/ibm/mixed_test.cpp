@@ -2,6 +2,7 @@
 #include <catch2/catch.hpp>
 
 #include "emu/base/text.hpp"
+#include "scanner/line/line.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/ibm/installation.hpp"
 #include "tests/ibm/mixed.hpp"
@@ -12,11 +13,14 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// The deck ncp-mixed with a leased line to a 2741 in place of all its lines.
+/// The deck ncp-mixed with a leased line to a 2741 in place of all its lines, host buffers so
+/// small that a typed line needs several, and attention in place of the status modifier.
 std::string deck_with_2741() {
   std::string deck = deck_text("ncp-mixed");
   deck.replace(deck.find("NCPMIX"), 6, "NCPSS1");
   deck.replace(deck.find("110,600"), 7, "110,134");
+  deck.replace(deck.find("MAXBFRU=4,UNITSZ=4016"), 21, "MAXBFRU=30,UNITSZ=100");
+  deck.replace(deck.find("STATMOD=YES"), 11, "STATMOD=NO");
   const auto lines = deck.find("POOL ");
   return deck.replace(lines, deck.find("         GENEND") - lines,
                       "G2741    GROUP LNCTL=SS,DIAL=NO,TYPE=NCP\n"
@@ -130,6 +134,20 @@ TEST_CASE("the application prints on a 3271's printer, twice") {
   }
 }
 
+TEST_CASE("a BSC line whose modem has failed is activated again") {
+  NEEDS_IBM_DATA();
+  Mixed site;
+  Client3270 client(site.call(0x022));
+  site.log_on(client);
+  site.controller.line(0x022).set_connected(false);
+  site.await([&] { return !site.host.is_active("L022"); }, "the failure", 1h);
+  site.controller.line(0x022).set_connected(true);
+  site.await([&] { return site.host.is_active("T0220"); }, "the recovery");
+  client.enter("anything");
+  site.log_on(client);
+  site.echo(client, "back again");
+}
+
 TEST_CASE("a leased 2741 line is activated for each client that connects", "[slow]") {
   NEEDS_IBM_DATA();
   Mixed site("adapter = [{type = 4}]\nline = [{address = '025', device = '2741', listen = 0}]",
@@ -141,8 +159,10 @@ TEST_CASE("a leased 2741 line is activated for each client that connects", "[slo
     site.run_for(1s);
     typist.send("logon\r\n");
     site.await(typist, "Type something, or LOGOFF.\r\n> ");
-    typist.send("Hello\r\n");
-    site.await(typist, "You typed: Hello\r\n> ");
+    std::string line;
+    for (int word = 0; word < 40; ++word) line += " w" + std::to_string(word);
+    typist.send(line + "\r\n");
+    site.await(typist, "You typed:" + line + "\r\n> ");
     typist.close();
     site.await([&] { return !site.host.is_active("L025"); }, "the failure");
     CHECK_FALSE(site.host.terminal("T025").in_session());

@@ -281,6 +281,15 @@ TEST_CASE("known fault 2: a running NCP is loaded again, by the host or after th
   site.echo(client, "after Load");
 }
 
+TEST_CASE(
+    "known fault 5: the loader leaves the initial test alone for as long as it really takes") {
+  NEEDS_IBM_DATA();
+  Installation site(HostOptions{.module = stock_module(), .diag = tools::Diag::y8});
+  site.machine().set_paced(true);
+  site.activate();
+  CHECK(site.host.is_active("SDLCPA01"));
+}
+
 TEST_CASE("known fault 15: an unknown command is rejected, and a new host takes the NCP over") {
   NEEDS_IBM_DATA();
   Installation site;

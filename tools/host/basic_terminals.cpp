@@ -73,7 +73,8 @@ class BasicTerminal : public Terminal {
   }
 
   void lose_line() {
-    line_active_ = active_ = locked_ = false;
+    line_active_ = active_ = false;
+    locked_ = true;
     running_.reset();
     forget_user();
   }
@@ -215,6 +216,8 @@ class BscTerminal final : public BasicTerminal {
 
   void activate() { line_active_ = active_ = true; }
 
+  void reset() { device_.reset(); }
+
   void lose() {
     lose_line();
     held_ = receiving_ = false;
@@ -280,11 +283,12 @@ class BscCluster final : public Attachment {
       : device_(line.subarea().domain(), cluster.address,
                 [this, &line](const Response& response) {
                   if (!active_ || !response.last()) return;
-                  response.line_failed() ? line.restart() : pause_.start(retry_pause);
+                  if (!response.line_failed()) return pause_.start(retry_pause);
+                  for (BscTerminal& terminal : terminals_) terminal.reset();
+                  device_.reset();
+                  line.restart();
                 }),
-        pause_(line.subarea().domain().clock, [this] {
-          device_.send(Command::invite_perpetual, {}, btu::flag::reset_error_lock);
-        }) {
+        pause_(line.subarea().domain().clock, [this] { poll(); }) {
     for (const Resource& terminal : terminals) terminals_.emplace_back(line, cluster, terminal);
     line.subarea().domain().resources[cluster.name] = [this] { return active_; };
   }
@@ -292,7 +296,7 @@ class BscCluster final : public Attachment {
   void activate() override {
     active_ = true;
     for (BscTerminal& terminal : terminals_) terminal.activate();
-    device_.send(Command::invite_perpetual);
+    poll();
   }
 
   void lose() override {
@@ -302,6 +306,8 @@ class BscCluster final : public Attachment {
   }
 
  private:
+  void poll() { device_.send(Command::invite_perpetual, {}, btu::flag::reset_error_lock); }
+
   btu::Path device_;
   emu::Timer pause_;
   std::deque<BscTerminal> terminals_;

@@ -31,6 +31,7 @@ constexpr u8 end_of_block = 0x14;
 constexpr u8 wack = 0x1E;
 constexpr u8 break_in_text = 0x14;  // after `special`
 constexpr u8 break_alone = 0x1A;
+constexpr u8 disconnected = 0x1C;
 
 }  // namespace
 
@@ -68,7 +69,9 @@ bool Response::timed_out() const {
 }
 
 bool Response::line_failed() const {
-  return failed() && ((extended & first_status_bits) == hardware_check ||
+  const bool disabled =
+      (extended & (first_status_bits | final_status_bits)) == (special | disconnected);
+  return failed() && ((extended & first_status_bits) == hardware_check || disabled ||
                       (system & reason_bits) == disconnect_received);
 }
 
@@ -85,6 +88,12 @@ Path::Path(Domain& domain, Address device, std::function<void(const Response&)> 
                 [answered = std::move(answered)](const Piu& piu) {
                   if (const auto response = Response::parse(piu)) answered(*response);
                 });
+}
+
+void Path::reset() {
+  for (const Command command :
+       {Command::reset_immediate, Command::reset_error_lock, Command::disconnect})
+    send(command);
 }
 
 void Path::send(Command command, ByteView text, u16 flags) {

@@ -17,6 +17,7 @@ enum class Command : u16 {
   contact = 0x0600,
   disconnect = 0x0700,
   end_call = 0x0702,
+  reset_error_lock = 0x0841,
   reset_immediate = 0x0844,
 };
 
@@ -61,6 +62,8 @@ class Path {
  public:
   Path(Domain& domain, Address device, std::function<void(const Response&)> answered);
 
+  /// Ends whatever NCP is doing with the device, as it must before DACTLINK.
+  void reset();
   void send(Command command, ByteView text = {}, u16 flags = 0);
 
  private:

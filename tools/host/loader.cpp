@@ -20,7 +20,8 @@ constexpr std::size_t block_size = 512;
 constexpr std::size_t burst_size = 4;
 constexpr emu::Time answer_limit = 30s;
 
-// IBM's utility pauses 12.8 s for each part of the initial test. We ask until it has ended.
+// IBM's utility pauses so long for each part of the initial test, which a command would upset.
+constexpr emu::Time test_pause = 12800ms;
 constexpr emu::Time test_poll = 50ms;
 constexpr emu::Time test_limit = 30s;
 
@@ -197,7 +198,7 @@ class Loader::Sequence {
   void next_step() {
     const bool testing = !steps_.front().awaits.empty();
     deadline_.start(testing ? test_limit : answer_limit);
-    if (testing) return pause_.start(test_poll);
+    if (testing) return pause_.start(test_pause);
     start_step();
   }
 

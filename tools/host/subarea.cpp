@@ -68,9 +68,11 @@ void Line::lose() {
 
 void Line::restart() {
   lose();
-  procedure_.run(
-      {subarea_.ask(service::dactlink, resource_.address)}, [this](const Piu&) { activate(); },
-      Procedure::Awaited::no);
+  procedure_.pause(retry_pause, [this] {
+    procedure_.run(
+        {subarea_.ask(service::dactlink, resource_.address)}, [this](const Piu&) { activate(); },
+        Procedure::Awaited::no);
+  });
 }
 
 void Line::report(const Piu& request) {
