@@ -24,6 +24,11 @@ void Waiter::Queue::run_first() {
   waiter.callback_();
 }
 
+Clock::~Clock() {
+  while (tasks_.first) tasks_.first->cancel();
+  while (lulls_.first) lulls_.first->cancel();
+}
+
 std::optional<Time> Clock::next_timer() const {
   if (timers_.empty()) return std::nullopt;
   return timers_.begin()->first;

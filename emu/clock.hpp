@@ -53,6 +53,12 @@ class Waiter {
 
 class Clock {
  public:
+  Clock() = default;
+  /// Cancels what still waits, so that a task or a lull may outlast its clock.
+  ~Clock();
+  Clock(const Clock&) = delete;
+  Clock& operator=(const Clock&) = delete;
+
   Time now() const { return now_; }
   std::optional<Time> next_timer() const;
 

@@ -14,9 +14,6 @@ constexpr std::size_t group_of(int level) {
   return static_cast<std::size_t>(level < 2 ? 0 : level - 2);
 }
 
-constexpr u8 general_registers = 0x20;
-constexpr u8 first_ccu_register = 0x70;
-
 namespace in70 {
 constexpr u16 long_key_address = bit(1, 7);
 }

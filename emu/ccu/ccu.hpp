@@ -101,6 +101,10 @@ struct Lights {
   bool power = true;  ///< Off once a remote controller's program has turned it off.
 };
 
+/// External addresses: the general registers lie below the first, and the adapters between the two.
+constexpr u8 general_registers = 0x20;
+constexpr u8 first_ccu_register = 0x70;
+
 struct Decoded;
 
 class Ccu {
@@ -274,5 +278,24 @@ class Ccu {
   std::optional<Fault> fault_;  ///< The last program check, until it has been reported.
   std::vector<u32> reported_faults_;
 };
+
+// Inline for the interpreter: much of what level 2 executes is IN and OUT.
+
+inline std::optional<u32> Ccu::input(u8 address) {
+  if (address < general_registers) return reg(address);
+  if (address < first_ccu_register) return bus_.input(address);
+  return read_own(address);
+}
+
+inline bool Ccu::output(u8 address, u32 value) {
+  if (address < general_registers) {
+    set_reg(address, value);
+  } else if (address < first_ccu_register) {
+    return bus_.output(address, value);
+  } else {
+    write_own(address, value);
+  }
+  return true;
+}
 
 }  // namespace fep::emu

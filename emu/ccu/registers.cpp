@@ -18,23 +18,6 @@ u16 function_bits(Switches::Function function) {
 
 }  // namespace
 
-std::optional<u32> Ccu::input(u8 address) {
-  if (address < general_registers) return reg(address);
-  if (address < first_ccu_register) return bus_.input(address);
-  return read_own(address);
-}
-
-bool Ccu::output(u8 address, u32 value) {
-  if (address < general_registers) {
-    set_reg(address, value);
-  } else if (address < first_ccu_register) {
-    return bus_.output(address, value);
-  } else {
-    write_own(address, value);
-  }
-  return true;
-}
-
 u32 Ccu::read_own(u8 address) {
   constexpr u64 cycles_per_count = 8;
   const auto counted = static_cast<u16>((cycles_ - cycles_at_counter_reset_) / cycles_per_count);

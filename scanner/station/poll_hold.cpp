@@ -6,14 +6,27 @@
 namespace fep::scanner {
 
 PollHold::PollHold(emu::Clock& clock, emu::Time longest, emu::Callback answer)
-    : longest_(longest),
+    : clock_(clock),
+      longest_(longest),
       answer_(std::move(answer)),
+      stirred_at_(clock.now()),
       timer_(clock, [this] { release(); }),
+      waking_(clock, [this] { wake(); }),
       soon_(clock, [this] { release(); }),
-      lull_(clock, [this] {
-        prompt_answers_ = std::max(prompt_answers_, holding() ? round_ - 1 : round_);
-        if (holding()) release();
-      }) {}
+      lull_(clock, [this] { at_lull(); }) {}
+
+void PollHold::at_lull() {
+  const emu::Time now = clock_.now();
+  if (now - stirred_at_ < dormant_after || now >= next_waking_) return wake();
+  waking_.start(next_waking_ - now);
+}
+
+void PollHold::wake() {
+  waking_.stop();
+  next_waking_ = clock_.now() + dormant_spacing;
+  prompt_answers_ = std::max(prompt_answers_, holding() ? round_ - 1 : round_);
+  if (holding()) release();
+}
 
 void PollHold::hold() {
   if (prompt_answers_ > 0 || longest_ <= emu::Time::zero()) {
@@ -26,6 +39,7 @@ void PollHold::hold() {
 }
 
 void PollHold::stir() {
+  stirred_at_ = clock_.now();
   prompt_answers_ = round_;
   if (holding()) soon_.post();
 }

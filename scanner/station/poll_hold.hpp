@@ -2,6 +2,8 @@
 // inside the program's reply time-out. A real station answers at once, and is polled for ever.
 //
 // The answer goes as soon as there is input, or the program may have output waiting behind it.
+// Nothing says which line a host's write is for, so each one costs a poll on every line. On a line
+// that has long been idle those polls are spaced out, lest a few busy sessions keep 352 lines busy.
 #pragma once
 
 #include "emu/clock.hpp"
@@ -11,6 +13,9 @@ namespace fep::scanner {
 class PollHold {
  public:
   static constexpr emu::Time standard = std::chrono::milliseconds(400);
+  /// A line is dormant after so long with no traffic, and is then woken no more often than this.
+  static constexpr emu::Time dormant_after = std::chrono::seconds(5);
+  static constexpr emu::Time dormant_spacing = std::chrono::milliseconds(20);
 
   /// `answer` answers the held poll, with whatever there is to send by then.
   PollHold(emu::Clock& clock, emu::Time longest, emu::Callback answer);
@@ -30,13 +35,19 @@ class PollHold {
   void cancel();
 
  private:
+  void at_lull();
+  void wake();
   void release();
 
+  emu::Clock& clock_;
   emu::Time longest_;
   emu::Callback answer_;
   int round_ = 1;
   int prompt_answers_ = 0;
+  emu::Time stirred_at_;
+  emu::Time next_waking_{};
   emu::Timer timer_;
+  emu::Timer waking_;
   emu::Task soon_;
   emu::Lull lull_;
 };
