@@ -1,8 +1,8 @@
 // builtin-ep, our own emulation of an IBM 2703, made ready for a set of lines.
 //
-// It needs one channel adapter, of Type 1 or 4, and Type 2 scanners. The image lies at address 0 and
-// is entered there. It can be held at power-on, or loaded by IBM's loader, or it can load itself:
-// see `emulation_loader`.
+// It needs one channel adapter, of Type 1 or 4, and Type 2 scanners. The image lies at address 0
+// and is entered there. It can be held at power-on, or loaded by IBM's loader, or it can load
+// itself: see `emulation_loader`.
 #pragma once
 
 #include <span>
@@ -22,7 +22,8 @@ struct EmulatedLine {
 /// Throws Error if two lines have the same address or subchannel.
 Program emulation_program(std::span<const EmulatedLine> lines);
 
-/// The part of the image to send with Write IPL. One Write of the whole image then completes the load.
+/// The part of the image to send with Write IPL. One Write of the whole image then completes the
+/// load.
 ByteView emulation_loader(const Program& program);
 
 }  // namespace fep::emu

@@ -31,7 +31,8 @@ Ccw read(std::size_t count = 600) { return Ccw::input(tools::command::read, coun
 class Host {
  public:
   Host(S370& system, u16 unit)
-      : driver_(system.unit(unit), 1, [&system](const auto& done) { return system.run_until(done); }) {}
+      : driver_(system.unit(unit), 1,
+                [&system](const auto& done) { return system.run_until(done); }) {}
 
   void start(ChannelProgram program) {
     program.back().flags = tools::flag::suppress_length;
@@ -40,8 +41,10 @@ class Host {
   std::string wait() {
     const tools::Completion end = driver_.wait();
     const Ccw& last = end.program[end.last];
-    std::string text = fmt::format("{:02X}:{} status {:02X}", last.code, to_hex(last.moved_data()), end.status);
-    if (Latches(end.status).has(status::unit_check)) text += fmt::format(" sense {:02X}", driver_.sense());
+    std::string text =
+        fmt::format("{:02X}:{} status {:02X}", last.code, to_hex(last.moved_data()), end.status);
+    if (Latches(end.status).has(status::unit_check))
+      text += fmt::format(" sense {:02X}", driver_.sense());
     return text;
   }
   std::string run(ChannelProgram program) {
@@ -108,7 +111,8 @@ void hold_teletype_dialogue(bool ibm) {
   CHECK(host.run({Ccw::output(send_break, Bytes(3))}) == "0D:000000 status 0C");
   CHECK(host.run({Ccw::control(0x07)}) == "07: status 0E sense 80");
 
-  for (const auto& [code, ending] : {std::pair{prepare, "06: status 0D"}, {inhibit, "0A: status 0C"},
+  for (const auto& [code, ending] : {std::pair{prepare, "06: status 0D"},
+                                     {inhibit, "0A: status 0C"},
                                      {tools::command::read, "02: status 0C"}}) {
     for (const Patience delay : {0ms, 20ms}) {
       host.start({Ccw::input(code, 9)});
@@ -127,7 +131,8 @@ void hold_2741_dialogue(bool ibm) {
   Telnet telnet(line.port);
   line.enable_once_connected();
   // On the channel the top bit is the case: circle D, "Hi?", circle C.
-  for (const auto& [keys, answer] : {std::pair{"aB1\r", "02:1662E4025B1F status 0D"}, {"C\r", "02:16E75B1F status 0D"}}) {
+  for (const auto& [keys, answer] :
+       {std::pair{"aB1\r", "02:1662E4025B1F status 0D"}, {"C\r", "02:16E75B1F status 0D"}}) {
     line.host->start({write("16 F0 73 A3 1F"), read()});
     line.expect(telnet, "Hi?");
     telnet.write(keys);
@@ -140,8 +145,11 @@ void send_blocks(Host& sender, Host& receiver, bool to_hercules) {
   Bytes all(256);
   std::iota(all.begin(), all.end(), u8{0});
   Bytes plain = all;
-  std::erase_if(plain, [](u8 byte) { return std::ranges::count(from_hex("01 02 03 10 1F 26 2D 32 37 3D"), byte) != 0; });
-  const auto exchange = [&](ChannelProgram program, const std::string& arrives, const std::string& reply) {
+  std::erase_if(plain, [](u8 byte) {
+    return std::ranges::count(from_hex("01 02 03 10 1F 26 2D 32 37 3D"), byte) != 0;
+  });
+  const auto exchange = [&](ChannelProgram program, const std::string& arrives,
+                            const std::string& reply) {
     program.push_back(read());
     receiver.start({read()});
     sender.start(std::move(program));
@@ -152,7 +160,8 @@ void send_blocks(Host& sender, Host& receiver, bool to_hercules) {
   exchange({write("2D")}, "2D", "1070");
   // Hercules' 2703 gives its host the DLE before the ending, and the emulation programs do not. It
   // also stays in text mode after a transparent block, and would miss an EOT that came next.
-  exchange({write("1002" + to_hex(all)), write("1026")}, "1002" + to_hex(all) + (to_hercules ? "1026" : "26"), "1061");
+  exchange({write("1002" + to_hex(all)), write("1026")},
+           "1002" + to_hex(all) + (to_hercules ? "1026" : "26"), "1061");
   exchange({write("02" + to_hex(plain) + "03")}, "02" + to_hex(plain) + "03", "1070");
   receiver.start({read()});
   CHECK(sender.run({write("37")}) == "01:37 status 0C");

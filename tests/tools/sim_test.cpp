@@ -1,7 +1,6 @@
 // The simulator, and the asm, disasm and sim commands as a user runs them.
 #include <fmt/core.h>
 
-
 #include <catch2/catch.hpp>
 #include <cstdio>
 #include <sstream>
@@ -73,7 +72,8 @@ TICK  LA 1,X'2040'
       IN 4,X'71'
       IN 5,X'72'
       EXIT
-)", levels);
+)",
+                     levels);
 }
 
 TEST_CASE("the thesis' program assembles to its listing") {
@@ -117,11 +117,13 @@ TEST_CASE("the thesis' program gives its trace, cycle for cycle") {
   }
   CHECK(sim.session.last_stop() == Stop::hard_stop);
   const auto end = thesis("end").at(0);
-  CHECK(fmt::format("X71={:04X} X72={:04X}", sim.ccu().display1(), sim.ccu().display2()) == end[4] + " " + end[5]);
+  CHECK(fmt::format("X71={:04X} X72={:04X}", sim.ccu().display1(), sim.ccu().display2()) ==
+        end[4] + " " + end[5]);
   for (const std::string& field : Words(end).subspan(6)) {
     const Bytes value = from_hex(field.substr(6));
     const ByteView storage = sim.session.simulator().machine().storage().bytes();
-    CHECK(to_hex(storage.subspan(parse_hex(field.substr(1, 4), 0xFFFF), value.size())) == to_hex(value));
+    CHECK(to_hex(storage.subspan(parse_hex(field.substr(1, 4), 0xFFFF), value.size())) ==
+          to_hex(value));
   }
 }
 
@@ -145,7 +147,8 @@ hard stop at 00008 in level 1: display 1 0000, display 2 0000
 
 TEST_CASE("a breakpoint stops before its instruction, and a watchpoint after the store") {
   Sim sim(counter);
-  CHECK_THAT(sim("break loop; run"), Contains("stopped at 00004 (LOOP) in level 1\n1 instructions"));
+  CHECK_THAT(sim("break loop; run"),
+             Contains("stopped at 00004 (LOOP) in level 1\n1 instructions"));
   CHECK_THAT(sim("run"), Contains("\n3 instructions"));
   CHECK_THAT(sim("clear; watch 701; set R1 C1; run"), Contains("stopped at 00006"));
   CHECK(sim("store 702 C2C3; dump 700-703") == fmt::format("00700 {:40}  *.ABC*\n", " 00C1 C2C3"));
@@ -153,7 +156,8 @@ TEST_CASE("a breakpoint stops before its instruction, and a watchpoint after the
   CHECK_THAT(sim("registers"), Contains("> 1 --      00006 000C1"));
 }
 
-TEST_CASE("the timer ticks every 100 ms of cycles, at the same instruction with or without a trace") {
+TEST_CASE(
+    "the timer ticks every 100 ms of cycles, at the same instruction with or without a trace") {
   Sim fast(ticking("14"));
   Sim careful(ticking("14"));
   fast("wait 250");
@@ -173,12 +177,12 @@ TEST_CASE("the wait state takes time but no cycles, and the panel interrupts it"
 }
 
 TEST_CASE("a run that cannot reach a hard stop ends, and says why") {
-  const auto [source, stop, words] = GENERATE(table<std::string, Stop, std::string>({
-      {" B *", Stop::stuck, "at 00000 in level 1: the loop there is endless"},
-      {" EXIT", Stop::stuck, "in the wait state: nothing can interrupt it"},
-      {" DC H'0'", Stop::ccu_check, "invalid operation at 00000 in level 1"},
-      {" LA 1,X'2000'\n OUT 1,X'79'", Stop::ipl, "IPL started at 00004"},
-      {ticking("14"), Stop::limit, "limit of 500000 instructions"}}));
+  const auto [source, stop, words] = GENERATE(table<std::string, Stop, std::string>(
+      {{" B *", Stop::stuck, "at 00000 in level 1: the loop there is endless"},
+       {" EXIT", Stop::stuck, "in the wait state: nothing can interrupt it"},
+       {" DC H'0'", Stop::ccu_check, "invalid operation at 00000 in level 1"},
+       {" LA 1,X'2000'\n OUT 1,X'79'", Stop::ipl, "IPL started at 00004"},
+       {ticking("14"), Stop::limit, "limit of 500000 instructions"}}));
   Sim sim(source);
   sim.session.simulator().instruction_limit = 500'000;
   CHECK_THAT(sim("run"), Contains(words));
@@ -190,21 +194,27 @@ TEST_CASE("random traffic interrupts a program, the same way in every run") {
       "[[adapter]]\ntype=1\nemulation='20-2F'\n[[line]]\naddress='020'\ndevice='bsc'\nlisten=0\n");
   const auto run = [&] {
     Sim sim(conf::emulation_program(config), config);
-    return sim("wait 100; connect 20; start 20 27; wait 100; traffic 20 50 8 C1C2 03 02;"
-               "start 20 02:200 02:200 02:200; wait 2000");
+    return sim(
+        "wait 100; connect 20; start 20 27; wait 100; traffic 20 50 8 C1C2 03 02;"
+        "start 20 02:200 02:200 02:200; wait 2000");
   };
   CHECK_THAT(run(), Catch::Matches(R"([^]*channel 20: (02 read 02(C1|C2)*03, ){3}status 0C\n)"));
   CHECK(run() == run());
 }
 
 TEST_CASE("a wrong command is refused with the cause") {
-  const auto [command, words] = GENERATE(table<std::string, std::string>({
-      {"fly", "'fly' is not a command"}, {"break", "break takes 1 operand"},
-      {"break NOWHERE", "neither a symbol"}, {"trace z", "not a list of traces"},
-      {"dump 40000", "beyond the 256K"}, {"store 3FFFF 0102", "beyond the end"},
-      {"dump 8-2", "ends before it starts"}, {"in 50", "nothing answers Input X'50'"},
-      {"send 20 41", "there is no line 020"}, {"start 30 04:1", "not an emulation subchannel"},
-      {"start 20 02:0", "not from 1 to 65535"}}));
+  const auto [command, words] =
+      GENERATE(table<std::string, std::string>({{"fly", "'fly' is not a command"},
+                                                {"break", "break takes 1 operand"},
+                                                {"break NOWHERE", "neither a symbol"},
+                                                {"trace z", "not a list of traces"},
+                                                {"dump 40000", "beyond the 256K"},
+                                                {"store 3FFFF 0102", "beyond the end"},
+                                                {"dump 8-2", "ends before it starts"},
+                                                {"in 50", "nothing answers Input X'50'"},
+                                                {"send 20 41", "there is no line 020"},
+                                                {"start 30 04:1", "not an emulation subchannel"},
+                                                {"start 20 02:0", "not from 1 to 65535"}}));
   CHECK_THROWS_WITH(Sim(counter)(command), Contains(words));
 }
 
@@ -221,8 +231,9 @@ TEST_CASE("every model can be simulated at every size that it was sold with, and
 /// Runs a line of shell in a folder, where `fep3705` is the command that was built.
 struct Shell : test::Scratch {
   std::string operator()(const std::string& line) const {
-    const std::string command = fmt::format("cd '{}' && PATH='{}':$PATH && {{ {}; }} 2>&1; echo status $?",
-                                            path().string(), test::build_dir().string(), line);
+    const std::string command =
+        fmt::format("cd '{}' && PATH='{}':$PATH && {{ {}; }} 2>&1; echo status $?", path().string(),
+                    test::build_dir().string(), line);
     const std::unique_ptr<FILE, int (*)(FILE*)> pipe(popen(command.c_str(), "r"), pclose);
     std::string output;
     for (int c = 0; (c = std::fgetc(pipe.get())) != EOF;) output += static_cast<char>(c);
@@ -239,16 +250,20 @@ TEST_CASE("asm, disasm and sim work on each other's files") {
   for (int n = 0; n < 31; ++n) zeros += ", 0";
   CHECK(shell("fep3705 sim a.bin --trace x --json 2>/dev/null") ==
         R"({"stop": "hard stop", "instructions": 8, "cycles": 12, "level": 1, "displays": [0, 0], )"
-        R"("registers": [10)" + zeros + "]}\nstatus 0\n");
-  CHECK_THAT(shell("fep3705 sim a.bin --origin 0x800 --entry 808 --model 3704"), Contains("1 instructions, 2 cycles"));
-  CHECK_THAT(shell("fep3705 sim a.asm --limit 3"), Contains("limit of 3 instructions") && Contains("status 2"));
+        R"("registers": [10)" +
+            zeros + "]}\nstatus 0\n");
+  CHECK_THAT(shell("fep3705 sim a.bin --origin 0x800 --entry 808 --model 3704"),
+             Contains("1 instructions, 2 cycles"));
+  CHECK_THAT(shell("fep3705 sim a.asm --limit 3"),
+             Contains("limit of 3 instructions") && Contains("status 2"));
 }
 
 TEST_CASE("asm overwrites neither its source, nor a good image after a mistake") {
   const Shell shell;
   shell.write("a.asm", counter);
   shell.write("bad.asm", " LR 1,9\n");
-  CHECK(shell("fep3705 asm bad.asm -o a.asm") == "bad.asm:1:7: error: the register must be 0 to 7, not 9\nstatus 1\n");
+  CHECK(shell("fep3705 asm bad.asm -o a.asm") ==
+        "bad.asm:1:7: error: the register must be 0 to 7, not 9\nstatus 1\n");
   CHECK_THAT(shell("fep3705 asm a.asm -o ./a.asm"), Contains("would overwrite the source"));
   CHECK(read_text_file(shell.path() / "a.asm") == counter);
 }

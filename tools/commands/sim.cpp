@@ -27,16 +27,21 @@ class Simulate : public Command {
  public:
   std::vector<Option> options() override {
     return {
-        {"MODULE", "A flat image, an object deck, VOLUME:DSN(MEMBER), NAME.asm or builtin-ep", &module_},
+        {"MODULE", "A flat image, an object deck, VOLUME:DSN(MEMBER), NAME.asm or builtin-ep",
+         &module_},
         {"--model", "3704, 3705-I, 3705-II (the default) or 4705", &model_},
         {"--storage", "Such as 48K; the default is 256K, or the model's most", &storage_},
-        {"--config", "Take the model, adapters, scanners and lines from this configuration", &config_},
+        {"--config", "Take the model, adapters, scanners and lines from this configuration",
+         &config_},
         {"--origin", "Where a flat image or an object deck lies (hexadecimal)", &origin_},
         {"--entry", "Where to start, in level 1: a symbol or a hexadecimal address", &entry_},
         {"--trace", "Any of e (execution), x (extended), i (interrupt) and l (level)", &trace_},
         {"--window", "Trace only at the addresses FIRST-LAST", &window_},
         {"--cycles", "Trace only between the times FIRST-LAST, in cycles", &cycles_},
-        {"--limit", fmt::format("Stop after this many instructions; the default is {}, and 0 is none", usual_limit), &limit_},
+        {"--limit",
+         fmt::format("Stop after this many instructions; the default is {}, and 0 is none",
+                     usual_limit),
+         &limit_},
         {"--break", "Stop before the instruction at this address", &breakpoints_},
         {"--switches", "The panel's address and data switches (hexadecimal)", &switches_},
         {"--function", "Its function switch: status, tar, storage, register or 1-6", &function_},
@@ -60,7 +65,9 @@ class Simulate : public Command {
 
     const Stop stop = interactive_ ? Stop::done : session.last_stop().value_or(Stop::done);
     if (stop == Stop::interrupted) return status_interrupted;
-    return stop == Stop::done || stop == Stop::hard_stop || stop == Stop::breakpoint ? 0 : status_unfinished;
+    return stop == Stop::done || stop == Stop::hard_stop || stop == Stop::breakpoint
+               ? 0
+               : status_unfinished;
   }
 
  private:
@@ -73,8 +80,8 @@ class Simulate : public Command {
   }
 
   emu::Program read_entered_program(const conf::Config& config) const {
-    emu::Program program =
-        module_ == conf::builtin_ep ? conf::emulation_program(config) : read_program(module_, origin_);
+    emu::Program program = module_ == conf::builtin_ep ? conf::emulation_program(config)
+                                                       : read_program(module_, origin_);
     if (!entry_.empty()) program.entry = parse_address(entry_, program);
     for (const std::string& range : dumps_) parse_range(range, program, 1);
     return program;
@@ -86,8 +93,11 @@ class Simulate : public Command {
     const u64 limit = limit_.empty() ? usual_limit : parse_count(limit_);
     simulator.instruction_limit = limit == 0 ? no_limit : limit;
     if (limit_.empty()) simulator.trace_limit = usual_trace_limit;
-    for (const auto& [verb, operand] : {std::pair{"trace ", trace_}, {"window ", window_}, {"cycles ", cycles_},
-                                        {"switches ", switches_}, {"function ", function_}}) {
+    for (const auto& [verb, operand] : {std::pair{"trace ", trace_},
+                                        {"window ", window_},
+                                        {"cycles ", cycles_},
+                                        {"switches ", switches_},
+                                        {"function ", function_}}) {
       if (!operand.empty()) session.obey(verb + operand);
     }
     for (const std::string& address : breakpoints_) session.obey("break " + address);

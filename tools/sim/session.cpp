@@ -55,13 +55,16 @@ bool was_sold(Family family, u32 storage) {
 emu::Model choose_model(const std::string& model, const std::string& storage) {
   const auto family = model.empty() ? Family::ibm3705_2 : emu::family_named(model);
   if (!family) {
-    throw Error(fmt::format("'{}' is not a model: 3704, 3705-I, 3705-II or 4705", printable(model)));
+    throw Error(
+        fmt::format("'{}' is not a model: 3704, 3705-I, 3705-II or 4705", printable(model)));
   }
   auto sizes = storage_sizes(*family);
   if (storage.empty()) return {*family, std::min(usual_storage, sizes.back())};
   const std::string text = to_upper(storage);
-  const u64 count = parse_number(text.substr(0, text.size() - (text.ends_with('K') ? 1 : 0))).value_or(0);
-  const u32 bytes = count > 1024 ? static_cast<u32>(std::min<u64>(count, highest_value)) : emu::kilobytes(static_cast<u32>(count));
+  const u64 count =
+      parse_number(text.substr(0, text.size() - (text.ends_with('K') ? 1 : 0))).value_or(0);
+  const u32 bytes = count > 1024 ? static_cast<u32>(std::min<u64>(count, highest_value))
+                                 : emu::kilobytes(static_cast<u32>(count));
   if (was_sold(*family, bytes)) return {*family, bytes};
   if (model.empty() && was_sold(Family::ibm3705_1, bytes)) return {Family::ibm3705_1, bytes};
   for (u32& size : sizes) size /= 1024;
@@ -125,7 +128,9 @@ bool Session::obey(std::string_view line) {
   return true;
 }
 
-u32 Session::address(const std::string& word) const { return parse_address(word, simulator_.program()); }
+u32 Session::address(const std::string& word) const {
+  return parse_address(word, simulator_.program());
+}
 
 bool Session::control(const std::string& verb, Words operands) {
   const auto only = [&]() -> const std::string& {
@@ -166,8 +171,8 @@ bool Session::control(const std::string& verb, Words operands) {
 void Session::run(u64 instructions, std::optional<emu::Time> duration) {
   last_stop_ = simulator_.run(instructions, duration);
   if (last_stop_ == Stop::done) return;
-  out_ << fmt::format("{}\n{} instructions, {} cycles\n", describe(*last_stop_), ccu_.instructions(),
-                      ccu_.cycles());
+  out_ << fmt::format("{}\n{} instructions, {} cycles\n", describe(*last_stop_),
+                      ccu_.instructions(), ccu_.cycles());
 }
 
 void Session::step(u64 instructions) {
@@ -181,7 +186,8 @@ std::string Session::describe(Stop stop) {
   if (ccu_.level() != 0) {
     const auto label = simulator_.labels().find(ccu_.next_address());
     place = fmt::format("at {:05X}{} in level {}", ccu_.next_address(),
-                        label == simulator_.labels().end() ? "" : " (" + label->second + ")", ccu_.level());
+                        label == simulator_.labels().end() ? "" : " (" + label->second + ")",
+                        ccu_.level());
   }
   switch (stop) {
     case Stop::hard_stop:
@@ -243,9 +249,11 @@ void Session::dump(Range range) {
   for (std::size_t at = 0; at < bytes.size(); at += row_length) {
     const ByteView row = bytes.subspan(at, std::min<std::size_t>(row_length, bytes.size() - at));
     std::string digits;
-    for (std::size_t i = 0; i < row.size(); ++i) digits += (i % 2 == 0 ? " " : "") + to_hex(row.subspan(i, 1));
+    for (std::size_t i = 0; i < row.size(); ++i)
+      digits += (i % 2 == 0 ? " " : "") + to_hex(row.subspan(i, 1));
     std::string text = from_ebcdic(row);
-    std::ranges::replace_if(text, [](char c) { return c < ' ' || c > '~'; }, '.');
+    std::ranges::replace_if(
+        text, [](char c) { return c < ' ' || c > '~'; }, '.');
     out_ << fmt::format("{:05X} {:40}  *{}*\n", range.first + at, digits, text);
   }
 }
@@ -254,9 +262,11 @@ void Session::show_registers() {
   out_ << "LEVEL CZ MASK    R0    R1    R2    R3    R4    R5    R6    R7\n";
   for (int level = 1; level <= 5; ++level) {
     const emu::Conditions latches = ccu_.conditions(level);
-    out_ << fmt::format("{:>4}{} {}{} {:4}", level == ccu_.level() ? "> " : "", level, latches.c ? 'C' : '-',
-                        latches.z ? 'Z' : '-', level > 1 && ccu_.masked(level) ? "on" : "");
-    for (std::size_t r = 0; r < 8; ++r) out_ << fmt::format(" {:05X}", ccu_.reg(8 * emu::group_of(level) + r));
+    out_ << fmt::format("{:>4}{} {}{} {:4}", level == ccu_.level() ? "> " : "", level,
+                        latches.c ? 'C' : '-', latches.z ? 'Z' : '-',
+                        level > 1 && ccu_.masked(level) ? "on" : "");
+    for (std::size_t r = 0; r < 8; ++r)
+      out_ << fmt::format(" {:05X}", ccu_.reg(8 * emu::group_of(level) + r));
     out_ << '\n';
   }
   out_ << fmt::format("display 1 {:05X}, display 2 {:05X}\n", ccu_.display1(), ccu_.display2());
@@ -271,7 +281,8 @@ bool Session::alter(const std::string& verb, Words operands) {
     need(verb, operands, 2);
     const Bytes data = from_hex(operands[1]);
     emu::Storage& storage = simulator_.machine().storage();
-    if (!storage.holds(address(operands[0]), data.size())) throw Error("that is beyond the end of storage");
+    if (!storage.holds(address(operands[0]), data.size()))
+      throw Error("that is beyond the end of storage");
     std::ranges::copy(data, storage.bytes().begin() + address(operands[0]));
   } else if (verb == "switches") {
     need(verb, operands, 1);
@@ -280,7 +291,8 @@ bool Session::alter(const std::string& verb, Words operands) {
     need(verb, operands, 1);
     const auto* position = std::ranges::find(function_names, to_lower(operands[0]));
     if (position == function_names.end()) {
-      throw Error(fmt::format("the function switch has the positions {}", fmt::join(function_names, ", ")));
+      throw Error(
+          fmt::format("the function switch has the positions {}", fmt::join(function_names, ", ")));
     }
     switches.function = static_cast<emu::Switches::Function>(position - function_names.begin());
   } else if (verb == "interrupt") {

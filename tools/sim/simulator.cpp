@@ -53,9 +53,10 @@ void Tracing::select(std::string_view letters) {
   std::string chosen = to_lower(letters);
   if (chosen == "off") chosen.clear();
   if (chosen.find_first_not_of("exil,") != std::string::npos) {
-    throw Error(fmt::format("'{}' is not a list of traces: e (execution), x (extended), "
-                            "i (interrupt), l (level), or off",
-                            printable(letters)));
+    throw Error(
+        fmt::format("'{}' is not a list of traces: e (execution), x (extended), "
+                    "i (interrupt), l (level), or off",
+                    printable(letters)));
   }
   const auto has = [&](char letter) { return chosen.find(letter) != std::string::npos; };
   extended = has('x');
@@ -111,7 +112,8 @@ std::optional<Simulator::Stop> Simulator::stopped() {
     return ccu_.lights().ccu_check ? Stop::ccu_check : Stop::hard_stop;
   }
   if (ccu_.state() != Ccu::State::running) return Stop::ipl;
-  if (interrupt != nullptr && interrupt->load() && interrupt->exchange(false)) return Stop::interrupted;
+  if (interrupt != nullptr && interrupt->load() && interrupt->exchange(false))
+    return Stop::interrupted;
   if (ccu_.instructions() >= instruction_limit || lines_ >= trace_limit) return Stop::limit;
   return std::nullopt;
 }
@@ -197,8 +199,9 @@ bool Simulator::in_window(u64 cycles, u32 address) const {
 
 void Simulator::print(std::string_view line) {
   if (lines_++ == 0 && tracing.execution) {
-    out_ << (tracing.extended ? fmt::format("{}{}", trace_heading, results_heading)
-                              : std::string(trace_heading.substr(0, trace_heading.find_last_not_of(' ') + 1)))
+    out_ << (tracing.extended
+                 ? fmt::format("{}{}", trace_heading, results_heading)
+                 : std::string(trace_heading.substr(0, trace_heading.find_last_not_of(' ') + 1)))
          << '\n';
   }
   out_ << line.substr(0, line.find_last_not_of(' ') + 1) << '\n';

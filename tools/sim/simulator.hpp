@@ -84,8 +84,8 @@ class Simulator {
   std::ostream& out_;
   emu::Time waited_{};
   u64 lines_ = 0;
-  u64 last_event_ = 0;              ///< The instruction count when a task last had its turn.
-  std::optional<u64> broke_at_;     ///< The instruction count at the last breakpoint.
+  u64 last_event_ = 0;           ///< The instruction count when a task last had its turn.
+  std::optional<u64> broke_at_;  ///< The instruction count at the last breakpoint.
   Requests requests_{};
   int level_ = 0;
 };

@@ -33,7 +33,8 @@ class NoNetwork : public scanner::net::Network {
 
 u64 count_within(const std::string& word, u64 highest) {
   const u64 count = parse_count(word);
-  if (count == 0 || count > highest) throw Error(fmt::format("{} is not from 1 to {}", count, highest));
+  if (count == 0 || count > highest)
+    throw Error(fmt::format("{} is not from 1 to {}", count, highest));
   return count;
 }
 
@@ -52,7 +53,8 @@ Ccw parse_ccw(const std::string& word) {
   const std::string operand = word.substr(colon + 1);
   if (channel::is_input(code)) return Ccw::input(code, count_within(operand, longest_ccw));
   const Bytes data = joined_hex({&operand, 1});
-  if (data.size() > longest_ccw) throw Error(fmt::format("a CCW holds {} bytes at most", longest_ccw));
+  if (data.size() > longest_ccw)
+    throw Error(fmt::format("a CCW holds {} bytes at most", longest_ccw));
   return Ccw::output(code, data);
 }
 
@@ -150,7 +152,8 @@ class Surroundings::Terminal : public scanner::Station {
 
   void send_traffic() {
     Bytes message = traffic_.opening;
-    for (auto left = std::lround(static_cast<double>(traffic_.mean_length) * variate()); left > 0; --left) {
+    for (auto left = std::lround(static_cast<double>(traffic_.mean_length) * variate()); left > 0;
+         --left) {
       message.push_back(traffic_.characters[random_() % traffic_.characters.size()]);
     }
     append(message, traffic_.ending);
@@ -208,7 +211,8 @@ bool Surroundings::obey(Words words) {
   }
   if (on_line) {
     const auto address = static_cast<u16>(parse_hex(words[1], highest_line));
-    obey_on_line(verb, *terminals_.at(controller_->line(address).options().address), words.subspan(2));
+    obey_on_line(verb, *terminals_.at(controller_->line(address).options().address),
+                 words.subspan(2));
   } else if (verb == "start") {
     start(words[1], words.subspan(2));
   } else if (verb == "halt") {
@@ -224,7 +228,8 @@ PortDevice& Surroundings::device(const std::string& subchannel) {
   if (to_lower(subchannel) != "native") unit.address = static_cast<u8>(parse_hex(subchannel, 0xFF));
   channel::Port& port = controller_->port(unit);
   if (unit.address && !controller_->config().adapters[0].emulates(*unit.address)) {
-    throw Error(fmt::format("{:02X} is not an emulation subchannel of the first adapter", *unit.address));
+    throw Error(
+        fmt::format("{:02X} is not an emulation subchannel of the first adapter", *unit.address));
   }
   auto& device = devices_[&port];
   if (!device) {
@@ -246,15 +251,17 @@ void Surroundings::start(const std::string& subchannel, Words ccws) {
     const std::string text = fmt::format("channel {}: {}", subchannel, describe(end));
     if (!Latches(end.status).has(channel::status::unit_check)) return report_(text);
     // As a host's error recovery would.
-    device(subchannel).start({Ccw::input(command::sense, 1, flag::suppress_length)},
-                             [this, text](const Completion& sense) {
-      report_(text + ", sense " + to_hex(sense.program[0].moved_data()));
-    });
+    device(subchannel)
+        .start({Ccw::input(command::sense, 1, flag::suppress_length)},
+               [this, text](const Completion& sense) {
+                 report_(text + ", sense " + to_hex(sense.program[0].moved_data()));
+               });
   });
 }
 
 void Surroundings::obey_on_line(const std::string& verb, Terminal& terminal, Words operands) {
-  if (verb == "connect" || verb == "disconnect") return terminal.wire().set_connected(verb == "connect");
+  if (verb == "connect" || verb == "disconnect")
+    return terminal.wire().set_connected(verb == "connect");
   if (verb == "space") return terminal.wire().send_break();
   if (verb == "send") return terminal.send(joined_hex(operands));
   if (verb == "frame") return terminal.send(terminal.framed(joined_hex(operands)));
@@ -263,7 +270,9 @@ void Surroundings::obey_on_line(const std::string& verb, Terminal& terminal, Wor
   if (operands.size() < 3 || operands.size() > 5) {
     throw Error("traffic needs LINE MS LENGTH CHARACTERS [ENDING [OPENING]], or LINE off");
   }
-  const auto field = [&](std::size_t i) { return i < operands.size() ? from_hex(operands[i]) : Bytes(); };
+  const auto field = [&](std::size_t i) {
+    return i < operands.size() ? from_hex(operands[i]) : Bytes();
+  };
   terminal.start_traffic(machine().clock(),
                          {std::chrono::milliseconds(count_within(operands[0], longest_gap_ms)),
                           count_within(operands[1], longest_ccw), field(2), field(3), field(4)});
@@ -271,7 +280,8 @@ void Surroundings::obey_on_line(const std::string& verb, Terminal& terminal, Wor
 
 std::vector<std::string> split_words(std::string_view line) {
   std::vector<std::string> words;
-  for (line = trim(line); !line.empty() && line[0] != '#'; line = trim(line.substr(words.back().size()))) {
+  for (line = trim(line); !line.empty() && line[0] != '#';
+       line = trim(line.substr(words.back().size()))) {
     words.emplace_back(line.substr(0, line.find_first_of(" \t")));
   }
   return words;
