@@ -60,6 +60,23 @@ TEST_CASE("the stand-in activates what the resource table names, and a client ho
   site.echo(client, "Hello, 3705");
 }
 
+TEST_CASE("known fault 13: a session outlasts an idle week, which costs next to nothing",
+          "[slow]") {
+  NEEDS_IBM_DATA();
+  Installation site;
+  site.activate();
+  Client3270 client(site.call(0x020));
+  site.log_on(client);
+  const std::size_t messages = site.log.size();
+  const u64 instructions = site.machine().ccu().instructions();
+
+  constexpr auto week = 7 * 24h;
+  site.run_for(week);
+  CHECK(site.log.size() == messages);
+  CHECK(site.machine().ccu().instructions() - instructions < u64(week / 1s) * 10'000);
+  site.echo(client, "a week later");
+}
+
 TEST_CASE("known fault 8: there is a session after a logoff, a second BIND and a lost client") {
   NEEDS_IBM_DATA();
   const bool enhanced = GENERATE(false, true);
