@@ -17,7 +17,6 @@ class Interface;
 namespace reg {
 constexpr u8 abar = 0x40;
 constexpr u8 substitution = 0x41;
-constexpr u8 scan_limit = 0x42;
 constexpr u8 control = 0x43;
 constexpr u8 scf_pdf = 0x44;
 constexpr u8 lcd_pcf = 0x45;

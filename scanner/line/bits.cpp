@@ -12,7 +12,9 @@ constexpr int most_ones = 5;
 /// A break lasts for three characters.
 constexpr int break_bits = 30;
 
-u16 shifted(u16 window, bool level) { return static_cast<u16>(window >> 1 | (level ? 0x8000 : 0)); }
+u16 shifted(u16 window, bool level) {
+  return static_cast<u16>(window >> 1 | (level ? bit(0, 0) : 0));
+}
 
 }  // namespace
 

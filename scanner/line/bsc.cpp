@@ -9,9 +9,13 @@
 namespace fep::scanner::bsc {
 namespace {
 
+constexpr u8 ascii_bits = 0x7F;
+constexpr u8 parity_bit = 0x80;
+
 /// Whether DLE and this byte make a reply: columns 6 and 7 of EBCDIC, column 3 of ASCII.
 bool makes_pair(u8 byte, Code code) {
-  return code == Code::ebcdic ? (byte & 0xE0) == 0x60 : (byte & 0x70) == 0x30;
+  const int column = (code == Code::ebcdic ? byte : byte & ascii_bits) / 16;
+  return code == Code::ebcdic ? column == 6 || column == 7 : column == 3;
 }
 
 std::optional<End> pair_ending(u8 byte, Code code) {
@@ -65,8 +69,8 @@ Bytes ending_bytes(End end, const Alphabet& chars) {
 }  // namespace
 
 u8 with_odd_parity(u8 byte) {
-  const u8 data = byte & 0x7F;
-  return std::popcount(data) % 2 == 0 ? data | 0x80 : data;
+  const u8 data = byte & ascii_bits;
+  return std::popcount(data) % 2 == 0 ? data | parity_bit : data;
 }
 
 std::string_view name(End end) {

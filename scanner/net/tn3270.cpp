@@ -225,7 +225,7 @@ void Tn3270::enhanced_parameters(ByteView parameters) {
   if (subject == word::device_type && verb == word::request && state_ == State::device_type) {
     device_type(parameters.subspan(2));
   } else if (subject == word::functions && (verb == word::request || verb == word::is) &&
-             enhanced_ == (state_ == State::ready) && state_ != State::device_type) {
+             (state_ == State::functions || enhanced_)) {
     agree_functions(parameters.subspan(2), verb == word::is);
   }
 }

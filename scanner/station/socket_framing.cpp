@@ -4,21 +4,26 @@
 #include <array>
 #include <utility>
 
-#include "emu/base/crc.hpp"
+#include "scanner/station/sdlc/frame.hpp"
 
 namespace fep::scanner {
 namespace {
 
+using sdlc::fcs_size;
+using sdlc::shortest_frame;
+
 constexpr u8 flag = 0x7E;
 constexpr u8 escape = 0x7D;
 constexpr u8 escaped_bit = 0x20;
-constexpr std::size_t fcs_size = 2;
-constexpr std::size_t shortest_frame = 2 + fcs_size;
+constexpr u8 nrzi_clocking_pad = 0x00;
+constexpr u8 nrz_clocking_pad = 0xAA;
 constexpr std::array<u8, 3> i3705_trailer{0x47, 0x0F, flag};
 
 /// Whether these bytes could come after an i3705 frame: a flag, after at most one clocking pad.
 bool may_follow_frame(ByteView bytes) {
-  if (!bytes.empty() && (bytes[0] == 0x00 || bytes[0] == 0xAA)) bytes = bytes.subspan(1);
+  if (!bytes.empty() && (bytes[0] == nrzi_clocking_pad || bytes[0] == nrz_clocking_pad)) {
+    bytes = bytes.subspan(1);
+  }
   return bytes.empty() || bytes[0] == flag;
 }
 
@@ -44,7 +49,7 @@ void encode_frame(SdlcFraming framing, ByteView frame, Bytes& socket) {
 
 bool can_carry(SdlcFraming framing, ByteView frame) {
   if (framing == SdlcFraming::hdlc || frame.size() < shortest_frame) return true;
-  const ByteView field = frame.subspan(2, frame.size() - shortest_frame);
+  const ByteView field = sdlc::information_of(frame);
   return std::search(field.begin(), field.end(), i3705_trailer.begin(), i3705_trailer.end()) ==
          field.end();
 }

@@ -24,9 +24,7 @@ constexpr u16 carrier = bit(0, 0);
 constexpr u16 idle = bit(0, 1);  ///< On BSC, format exception.
 constexpr u16 flush = bit(0, 2);
 constexpr u16 data_check = bit(0, 3);
-constexpr u16 bad_pad = bit(0, 4);
 constexpr u16 ack1_expected = bit(0, 5);
-constexpr u16 bad_dle_sequence = bit(0, 6);
 constexpr u16 early_flag = bit(0, 7);  ///< On BSC, length check.
 }  // namespace status
 

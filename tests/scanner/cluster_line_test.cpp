@@ -262,6 +262,19 @@ TEST_CASE("TN3270E is negotiated byte for byte as in RFC 2355") {
   }
 }
 
+TEST_CASE("TN3270E functions count only from a client that has just been given a device") {
+  ClusterBench bench;
+  Peer peer(bench.network, bench.port);
+  talk(bench, peer, "FFFD28");
+  SECTION("before it has asked for one") {}
+  SECTION("after it has fallen back, and named a terminal type that is none") {
+    talk(bench, peer, "FFFB28 FFFA280207" + ascii("IBM-3278-2") + "FFF0");
+    talk(bench, peer, "FFFC28 FFFB18 FFFA1800" + ascii("XTERM") + "FFF0");
+  }
+  CHECK(talk(bench, peer, "FFFA280307 FFF0").empty());
+  CHECK(bench.station->sessions().empty());
+}
+
 TEST_CASE("TN3270 is negotiated as in RFC 1576, going through the client's terminal types") {
   ClusterBench bench;
   Peer peer(bench.network, bench.port);

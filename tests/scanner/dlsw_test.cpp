@@ -124,7 +124,10 @@ TEST_CASE("a partner that speaks no DLSw, offers no window, refuses ours or is s
     const auto answer = end.say(Type::capabilities, 0, from_hex("0009 1520 0581000000"));
     CHECK(to_hex(answer.at(0).data) == "0008152200000005");
   }
-  SECTION("a vector too long") { end.say(Type::capabilities, 0, from_hex("0006 1520 0483")); }
+  SECTION("a vector too long") {
+    const auto answer = end.say(Type::capabilities, 0, from_hex("0006 1520 0483"));
+    CHECK(to_hex(answer.at(0).data) == "0008152200040006");
+  }
   SECTION("refusal") { end.say(Type::capabilities, 0, from_hex("0008 1522 0000 0001")); }
   SECTION("silence") { end.run(Partner::patience); }
   end.run();
@@ -152,6 +155,35 @@ TEST_CASE("a switch with two connections answers on its own, even a request that
   theirs.close();
   bench.run();
   CHECK(ours->closed());
+}
+
+TEST_CASE("a partner that agrees before it makes its own connection is kept") {
+  StationBench bench;
+  Site site = bench.listening();
+  site.connect = {.port = 2065};
+  std::optional<Peer> ours;
+  const auto listener =
+      bench.network.listen(*site.connect, [&](auto made) { ours.emplace(std::move(made)); });
+  bench.install(make_dlsw(site));
+  bench.run();
+  for (const Bytes& data : {capabilities_request(window, false), from_hex("0004 1521")}) {
+    ours.value().send(encode({.type = Type::capabilities, .data = data}));
+  }
+  bench.run();
+  const Peer theirs(bench.network, bench.port);
+  bench.run(2 * Partner::patience);
+  CHECK_FALSE(theirs.closed());
+  CHECK(bench.messages("FEP520W") == 0);
+}
+
+TEST_CASE("carrier drops when the operator hangs up on the partner") {
+  Switch end;
+  end.connect();
+  REQUIRE(end.wire.connected);
+  end.station->hang_up();
+  end.run();
+  CHECK(end.partner->closed());
+  CHECK_FALSE(end.wire.connected);
 }
 
 TEST_CASE("a switch says that it can reach its own host and no other") {
@@ -202,6 +234,51 @@ TEST_CASE("information goes only as the partner's pacing allows") {
   const auto released = end.say(Type::flow_control, grant | static_cast<u8>(operation));
   CHECK(std::ranges::count(types(released), Type::information) == units);
   CHECK(released.at(0).flow == flow::acknowledgement);
+}
+
+TEST_CASE("a grant is acknowledged on the next frame, and not by a message of its own") {
+  Switch end;
+  end.connect(0);
+  CHECK(end.say(Type::flow_control, grant).empty());
+  end.poll("C1 00 AB");
+  const auto next = end.hear();
+  REQUIRE(types(next) == Types{Type::information});
+  CHECK(next[0].flow == flow::acknowledgement);
+}
+
+TEST_CASE("the target agrees to the origin's frame size, and keeps the names in REACH_ACK") {
+  Switch end;
+  end.agree();
+  end.partner->send(encode({.type = Type::can_u_reach,
+                            .sender = end.terminal,
+                            .receiver = end.host,
+                            .largest_frame = 0x08}));
+  const Message answer = end.hear().at(0);
+  CHECK(answer.largest_frame == 0x08);
+  end.host = answer.sender;
+  end.terminal.correlator = 78;
+  end.say(Type::reach_ack, flow::acknowledgement);
+  CHECK(end.say(Type::halt).at(0).receiver.correlator == 78);
+}
+
+TEST_CASE("transport IDs are those of the exchange of capabilities") {
+  Switch end;
+  const u32 ours = end.hear().at(0).sender.transport;
+  end.terminal.transport = 5;
+  end.agree();
+  end.station->receive(with_fcs(from_hex("C1 93")));
+  const Message reach = end.hear().at(0);
+  CHECK(reach.sender.transport == ours);
+  CHECK(reach.receiver.transport == 5);
+}
+
+TEST_CASE("a test of a circuit is answered, and a circuit that we lack is halted") {
+  Switch end;
+  end.connect();
+  CHECK(types(end.say(Type::test_circuit)) == Types{Type::circuit_tested});
+  end.say(Type::halt);
+  CHECK(types(end.say(Type::test_circuit)) == Types{Type::halt_no_ack});
+  CHECK(types(end.say(Type::restart)) == Types{Type::halt_no_ack});
 }
 
 TEST_CASE("the controller is told to wait while the partner grants nothing") {

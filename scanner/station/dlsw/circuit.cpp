@@ -8,6 +8,14 @@
 #include "emu/base/text.hpp"
 
 namespace fep::scanner::dlsw {
+namespace {
+
+bool carries_flow(Type type) {
+  return type != Type::can_u_reach && type != Type::halt && type != Type::halted &&
+         type != Type::halt_no_ack && type != Type::circuit_tested;
+}
+
+}  // namespace
 
 Circuit::Circuit(Partner& partner, const Party& local, const Party& remote, std::string name,
                  User& user)
@@ -20,14 +28,15 @@ Circuit::Circuit(Partner& partner, const Party& local, const Party& remote, std:
         if (state_ == State::circuit_pending) transmit(Type::halt_no_ack);
         end();
       }) {
-  local_.port = local_.transport = 1;
+  local_.port = 1;
   partner_.circuits_.push_back(this);
 }
 
 void Circuit::start() {
   if (state_ != State::disconnected || !partner_.ready()) return;
   begin(true);
-  remote_ = {remote_.mac, remote_.sap};
+  remote_ = {.mac = remote_.mac, .sap = remote_.sap, .transport = partner_.transport_id_};
+  largest_frame_ = 0;
   transmit(Type::can_u_reach);
   enter(State::circuit_start);
 }
@@ -84,10 +93,12 @@ void Circuit::take(const Message& message) {
       enter(State::circuit_established);
       break;
     case Type::reach_ack:
-      if (state_ == State::circuit_pending) enter(State::circuit_established);
+      if (state_ != State::circuit_pending) break;
+      remote_ = message.sender;  // The origin may change its names for the circuit until now.
+      enter(State::circuit_established);
       break;
     case Type::contact:
-      if (state_ == State::circuit_established) {
+      if (state_ == State::circuit_established || state_ == State::circuit_pending) {
         enter(State::contact_pending);
       } else if (state_ == State::connect_pending) {
         transmit(Type::contacted);
@@ -106,6 +117,9 @@ void Circuit::take(const Message& message) {
       if (!established()) break;
       transmit(Type::restarted);
       enter(State::circuit_established);
+      break;
+    case Type::test_circuit:
+      if (state_ == State::connected) transmit(Type::circuit_tested);
       break;
     case Type::halt:
       transmit(Type::halted);
@@ -159,6 +173,7 @@ void Circuit::answer_reach(const Message& message) {
   if (state_ == State::circuit_start && local_.mac > remote_.mac) return;
   begin(false);
   remote_ = message.sender;
+  largest_frame_ = message.largest_frame;
   transmit(Type::i_can_reach);
   enter(State::circuit_pending);
 }
@@ -198,9 +213,7 @@ void Circuit::send_paced(Type type, ByteView field) {
 // Grants and their acknowledgements ride on whatever is sent.
 void Circuit::transmit(Type type, Bytes data) {
   u8 flow = 0;
-  const bool opens_or_closes = type == Type::can_u_reach || type == Type::halt ||
-                               type == Type::halted || type == Type::halt_no_ack;
-  if (!opens_or_closes) {
+  if (carries_flow(type)) {
     if (std::exchange(acknowledgement_owed_, false)) flow |= flow::acknowledgement;
     if (grant_due()) {
       flow |= flow::indication | static_cast<u8>(flow::Operation::repeat);
@@ -208,7 +221,7 @@ void Circuit::transmit(Type type, Bytes data) {
       grant_unacknowledged_ = true;
     }
   }
-  partner_.send({type, flow, local_, remote_, origin_, false, std::move(data)});
+  partner_.send({type, flow, local_, remote_, origin_, false, std::move(data), largest_frame_});
 }
 
 bool Circuit::grant_due() const {
@@ -222,7 +235,9 @@ void Circuit::pace() {
     transmit(waiting_.front().first, std::move(waiting_.front().second));
     waiting_.pop_front();
   }
-  if (acknowledgement_owed_ || grant_due()) transmit(Type::flow_control);
+  // Only a reset of the window is acknowledged by a message of its own.
+  const bool was_reset = acknowledgement_owed_ && send_window_ == 0;
+  if (was_reset || grant_due()) transmit(Type::flow_control);
 }
 
 std::string Circuit::describe() const {

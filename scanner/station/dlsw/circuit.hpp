@@ -87,6 +87,7 @@ class Circuit {
   User& user_;
   State state_ = State::disconnected;
   bool origin_ = false;
+  u8 largest_frame_ = 0;  ///< What the origin asked for, which is always agreed to.
 
   std::deque<std::pair<Type, Bytes>> waiting_;
   u64 send_window_ = 0;

@@ -8,9 +8,8 @@
 #include <list>
 #include <utility>
 
-#include "emu/base/crc.hpp"
 #include "scanner/station/dlsw/circuit.hpp"
-#include "scanner/station/sdlc/control.hpp"
+#include "scanner/station/sdlc/frame.hpp"
 
 namespace fep::scanner {
 namespace {
@@ -91,9 +90,7 @@ class Primary final : Circuit::User {
   }
 
   Bytes frame(Control control, ByteView field = {}) const {
-    Bytes bytes{address_, control.byte()};
-    append(bytes, field);
-    return with_fcs(bytes);
+    return sdlc::make_frame(address_, control, field);
   }
 
   void circuit_changed() override {
@@ -145,8 +142,8 @@ class ClusterEnd final : public DlswCluster, Wire {
         partner_(site),
         serve_(clock_, [this] { serve(); }),
         cluster_(make_3274(settings, {site.clock, site.network, site.log, site.name, clients})) {
-    for (const u8 address :
-         settings.stations.empty() ? DlswSettings{}.stations : settings.stations) {
+    const ClusterSettings complete = settings.or_station(ClusterSettings::standard_3274);
+    for (const u8 address : complete.stations) {
       links_.emplace_back(partner_, addresses, address, [this] { stir(); });
     }
     cluster_->attach(*this);
@@ -178,12 +175,9 @@ class ClusterEnd final : public DlswCluster, Wire {
 
   // The station at the back of the list is the one whose turn it is.
   void serve() {
-    constexpr std::size_t header_size = 2;
-    constexpr std::size_t fcs_size = 2;
     for (const Bytes& frame : std::exchange(answers_, {})) {
       const Control control = Control::parse(frame[1]);
-      links_.back().take(control,
-                         ByteView(frame).first(frame.size() - fcs_size).subspan(header_size));
+      links_.back().take(control, sdlc::information_of(frame));
       if (control.poll_final) polling_ = false;
     }
     for (std::size_t tried = 0; !polling_ && tried < links_.size(); ++tried) {

@@ -28,12 +28,12 @@ class Proxy final : sdlc::Secondary::User, Circuit::User {
   bool reachable() const { return circuit_.established(); }
 
  private:
-  Contact contact_requested() override {
+  bool contact_requested() override {
     // SNRM in mid-session resets the station, which takes a new circuit.
     if (used_) circuit_.halt();
     circuit_.start();
     circuit_.contact();
-    return circuit_.state() == Circuit::State::connected ? Contact::accept : Contact::ignore;
+    return circuit_.state() == Circuit::State::connected;
   }
 
   void link_changed(bool up) override {
@@ -133,11 +133,7 @@ class HostEnd final : public Station {
     line_.reset();
   }
 
-  void hang_up() override {
-    partner_.drop();
-    connected_ = false;
-  }
-
+  void hang_up() override { partner_.drop(); }
   std::vector<std::string> sessions() const override { return partner_.describe(); }
 
  private:

@@ -19,6 +19,7 @@ constexpr std::size_t port = 0x08;
 constexpr std::size_t type = 0x0E;
 constexpr std::size_t flow = 0x0F;
 constexpr std::size_t protocol = 0x10;
+constexpr std::size_t largest_frame = 0x14;
 constexpr std::size_t flags = 0x15;
 constexpr std::size_t old_type = 0x17;
 constexpr std::size_t direction = 0x26;
@@ -33,6 +34,7 @@ constexpr Layout origin{0x1E, 0x24, 0x2C};
 constexpr Layout target{0x18, 0x25, 0x38};
 
 constexpr u16 protocol_and_header_number = 0x4201;
+constexpr u8 frame_size_bits = 0x3F;
 constexpr u8 explorer_flag = 0x80;
 constexpr u8 to_target = 1;
 constexpr u8 to_origin = 2;
@@ -41,7 +43,17 @@ constexpr u16 request_id = 0x1520;
 constexpr u16 acceptance_id = 0x1521;
 constexpr u16 refusal_id = 0x1522;
 enum Vector : u8 { vendor = 0x81, release = 0x82, pacing = 0x83, saps = 0x86, connections = 0x87 };
-enum class Cause : u16 { request_length = 1, no_window = 5, vector_length = 8, vector_data = 9 };
+enum class Cause : u16 {
+  request_length = 1,
+  no_window = 5,
+  total_length = 6,
+  vector_length = 8,
+  vector_data = 9
+};
+
+bool has_short_header(Type type) {
+  return type == Type::information || type == Type::keepalive || type == Type::flow_control;
+}
 
 void put(Bytes& header, const Layout& layout, const Party& party) {
   std::ranges::copy(party.mac, &header[layout.mac]);
@@ -66,6 +78,7 @@ Message decode(ByteView header, ByteView data) {
   if (header.size() >= long_header) {
     message.from_origin = header[at::direction] != to_origin;
     message.explorer = (header[at::flags] & explorer_flag) != 0;
+    message.largest_frame = header[at::largest_frame] & frame_size_bits;
     message.sender = get(header, message.from_origin ? origin : target);
     message.receiver = get(header, message.from_origin ? target : origin);
     data = data.subspan(std::min<std::size_t>(read16(header, at::link_header_length), data.size()));
@@ -105,10 +118,6 @@ Party station_party(const DlswAddresses& addresses, u8 station) {
   return party;
 }
 
-bool has_short_header(Type type) {
-  return type == Type::information || type == Type::keepalive || type == Type::flow_control;
-}
-
 Bytes encode(const Message& message) {
   const u8 size = has_short_header(message.type) ? short_header : long_header;
   Bytes bytes(size);
@@ -121,6 +130,7 @@ Bytes encode(const Message& message) {
   bytes[at::flow] = message.flow;
   if (size == long_header) {
     write16(bytes, at::protocol, protocol_and_header_number);
+    bytes[at::largest_frame] = message.largest_frame;
     bytes[at::flags] = message.explorer ? explorer_flag : 0;
     bytes[at::old_type] = bytes[at::type];
     bytes[at::direction] = message.from_origin ? to_target : to_origin;
@@ -169,7 +179,8 @@ Verdict judge_capabilities(ByteView request, u16 known_window) {
   const std::size_t end = read16(request, 0);
   for (std::size_t offset = prefix_size; offset < end; offset += request[offset]) {
     const std::size_t length = request[offset];
-    if (length < 2 || length > end - offset) return refusal(offset, Cause::vector_length);
+    if (length > end - offset) return refusal(offset, Cause::total_length);
+    if (length < 2) return refusal(offset, Cause::vector_length);
     if (request[offset + 1] != pacing) continue;
     if (length != 4) return refusal(offset, Cause::vector_length);
     window = read16(request, offset + 2);

@@ -23,7 +23,9 @@ enum class Type : u8 {
   halt_no_ack = 0x19,
   keepalive = 0x1D,
   capabilities = 0x20,
-  flow_control = 0x21
+  flow_control = 0x21,
+  test_circuit = 0x7A,
+  circuit_tested = 0x7B
 };
 
 /// The flow control byte.
@@ -56,9 +58,10 @@ struct Message {
   bool from_origin = true;
   bool explorer = false;
   Bytes data{};
+  /// Of CANUREACH and ICANREACH: the size, as token ring codes it. Zero is the smallest.
+  u8 largest_frame = 0;
 };
 
-bool has_short_header(Type type);
 Bytes encode(const Message& message);
 
 /// Finds the messages in bytes that arrive in any pieces.

@@ -26,7 +26,15 @@ Message answer_to(const Message& message, Type type) {
           .sender = message.receiver,
           .receiver = message.sender,
           .from_origin = !message.from_origin,
-          .explorer = message.explorer};
+          .explorer = message.explorer,
+          .largest_frame = message.largest_frame};
+}
+
+/// Whether a message for a circuit that we lack shows that the partner still has it, and names it.
+bool leaves_half_a_circuit(const Message& message) {
+  return !message.explorer &&
+         ((message.type >= Type::i_can_reach && message.type <= Type::contacted) ||
+          message.type == Type::restart || message.type == Type::test_circuit);
 }
 
 }  // namespace
@@ -58,7 +66,8 @@ std::vector<std::string> Partner::describe() const {
 
 void Partner::connected(Transport& transport) {
   transport.decoder = {};
-  if (!timer_.running()) timer_.start(patience);
+  // A partner may agree on our connection before it has made its own.
+  if (!ready() && !timer_.running()) timer_.start(patience);
   if (&transport != &output_) return;
   send({.type = Type::capabilities, .data = capabilities_request(receive_window, !input_)});
   if (early_response_) send(*std::exchange(early_response_, std::nullopt));
@@ -89,6 +98,7 @@ void Partner::exchange(const Message& message) {
       send(response);
       if (!output_.end.connection()) early_response_ = std::move(response);
       if (!verdict.window) return fail("its capabilities are not valid");
+      if (send_window_ == 0) transport_id_ = message.sender.transport;
       send_window_ = *verdict.window;
       break;
     }
@@ -116,8 +126,7 @@ void Partner::route(const Message& message) {
     (*found)->take(message);
   } else if (message.type == Type::halt) {
     send(answer_to(message, Type::halted));
-  } else if (!message.explorer && message.type >= Type::i_can_reach &&
-             message.type <= Type::contacted) {
+  } else if (leaves_half_a_circuit(message)) {
     send(answer_to(message, Type::halt_no_ack));
   }
 }

@@ -55,6 +55,7 @@ class Partner {
   Site site_;
   std::vector<Circuit*> circuits_;
   u32 last_correlator_ = 0;
+  u32 transport_id_ = 0;  ///< The partner's, from its capabilities. Ours is always zero.
   u16 send_window_ = 0;
   bool accepted_ = false;
   std::optional<Message> early_response_;  ///< To a request that came before our own connection.

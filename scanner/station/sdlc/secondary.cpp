@@ -3,13 +3,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "emu/base/crc.hpp"
+#include "scanner/station/sdlc/frame.hpp"
 
 namespace fep::scanner::sdlc {
 namespace {
-
-constexpr std::size_t header_size = 2;
-constexpr std::size_t fcs_size = 2;
 
 // The last byte of a frame reject.
 constexpr u8 invalid_command = 0x01;
@@ -23,7 +20,7 @@ Drops::Drops(emu::Clock& clock, emu::Time poll_hold)
     : hold_(clock, poll_hold, [this] { answer(); }) {}
 
 void Drops::receive(ByteView frame) {
-  if (frame.size() < header_size + fcs_size || !fcs_is_good(frame)) return;
+  if (frame.size() < shortest_frame || !fcs_is_good(frame)) return;
   const bool poll = Control::parse(frame[1]).poll_final;
   if (poll) hold_.missed();
   const auto found = std::ranges::find_if(stations_, [&](const Secondary* station) {
@@ -31,8 +28,7 @@ void Drops::receive(ByteView frame) {
   });
   if (found == stations_.end()) return;
   Secondary& station = **found;
-  const bool due =
-      station.take(frame[1], frame.first(frame.size() - fcs_size).subspan(header_size));
+  const bool due = station.take(frame[1], information_of(frame));
   // On a duplex link, frames come while a poll is held.
   if (!poll) hold_.stir();
   if (!due) return;
@@ -54,9 +50,7 @@ void Drops::answer() {
 }
 
 void Drops::transmit(u8 address, Control control, ByteView information) {
-  Bytes frame{address, control.byte()};
-  append(frame, information);
-  wire_->send(with_fcs(frame));
+  wire_->send(make_frame(address, control, information));
 }
 
 Secondary::Secondary(Drops& line, u8 address, User& user)
@@ -110,10 +104,10 @@ bool Secondary::take_unnumbered(Control control, ByteView field) {
   reply_field_.clear();
   switch (control.kind) {
     case Kind::snrm: {
-      const User::Contact contact = user_.contact_requested();
-      change_mode(contact == User::Contact::accept ? Mode::normal : Mode::disconnected);
+      const bool accepted = user_.contact_requested();
+      change_mode(accepted ? Mode::normal : Mode::disconnected);
       if (up()) reply_ = Kind::ua;
-      return contact != User::Contact::ignore;
+      return accepted;
     }
     case Kind::disc:
       // UA even if already disconnected: NCP takes DM here for a failure of the station.

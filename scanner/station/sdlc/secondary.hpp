@@ -42,11 +42,9 @@ class Secondary {
   /// What stands behind the station. It may call the station from any of these.
   class User {
    public:
-    enum class Contact { accept, refuse, ignore };  ///< UA, DM, or no answer yet.
-
     virtual ~User() = default;
-    /// SNRM has come; the primary repeats it until it is accepted.
-    virtual Contact contact_requested() { return Contact::accept; }
+    /// SNRM has come. False leaves it unanswered, and the primary will repeat it.
+    virtual bool contact_requested() { return true; }
     /// The link has come up, perhaps anew, or gone down. Whatever was queued has been dropped.
     virtual void link_changed(bool up) = 0;
     /// The next information field, in order.
