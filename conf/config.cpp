@@ -27,11 +27,6 @@ device  = "3274"
 listen  = 32741
 )";
 
-std::vector<Value> tables(const Value& file, const std::string& key) {
-  const Value* found = file.find(key);
-  return found ? found->list() : std::vector<Value>{};
-}
-
 Family read_family(const Value& value) {
   if (const auto family = emu::family_named(value.text())) return *family;
   // As a generation deck spells them.
@@ -204,11 +199,11 @@ Config read_config(const Value& file, const std::filesystem::path& source) {
   }
   read_panel(file, config);
 
-  const std::vector<Value> adapters = tables(file, "adapter");
-  const std::vector<Value> scanners = tables(file, "scanner");
-  const std::vector<Value> lines = tables(file, "line");
-  const std::vector<Value> clusters = tables(file, "cluster");
-  const std::vector<Value> remotes = tables(file, "remote");
+  const std::vector<Value> adapters = file.items("adapter");
+  const std::vector<Value> scanners = file.items("scanner");
+  const std::vector<Value> lines = file.items("line");
+  const std::vector<Value> clusters = file.items("cluster");
+  const std::vector<Value> remotes = file.items("remote");
   file.refuse_unknown_keys("the file");
   for (const auto* list : {&adapters, &scanners, &lines, &clusters, &remotes}) {
     std::ranges::for_each(*list, refuse_misplaced_keys);

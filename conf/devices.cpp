@@ -46,11 +46,6 @@ void read_choice(const Value& table, const std::string& key, const Names<T>& nam
   if (const Value* value = table.find(key)) into = value->choice(names);
 }
 
-std::vector<Value> items(const Value& table, const std::string& key) {
-  const Value* value = table.find(key);
-  return value ? value->list() : std::vector<Value>{};
-}
-
 ClusterSettings read_3270(const Value& table, Device device) {
   constexpr u32 longest_hold_ms = 2000;
   const bool sna = device == Device::ibm3274;
@@ -60,7 +55,7 @@ ClusterSettings read_3270(const Value& table, Device device) {
     settings.first_address = static_cast<int>(value->number(1, 0xFF));
   }
   const u32 first = sna ? static_cast<u32>(settings.first_address) : 0;
-  for (const Value& value : items(table, "stations")) {
+  for (const Value& value : table.items("stations")) {
     settings.stations.push_back(sna ? read_station_address(value)
                                     : static_cast<u8>(value.hex(0, 0xFF)));
   }
@@ -69,11 +64,11 @@ ClusterSettings read_3270(const Value& table, Device device) {
   if (const Value* value = table.find("terminals")) {
     settings.terminals = static_cast<int>(value->number(1, most));
   }
-  for (const Value& value : items(table, "printers")) {
+  for (const Value& value : table.items("printers")) {
     const u32 last = first + static_cast<u32>(settings.terminals) - 1;
     settings.printers.push_back(static_cast<int>(value.number(first, last)));
   }
-  for (const Value& value : items(table, "names")) settings.names.push_back(to_upper(value.text()));
+  for (const Value& value : table.items("names")) settings.names.push_back(to_upper(value.text()));
   if (const Value* value = table.find("poll_hold")) {
     settings.poll_hold = std::chrono::milliseconds(value->number(0, longest_hold_ms));
   }
@@ -181,7 +176,7 @@ DlswAddresses read_dlsw_addresses(const Value& table) {
 DlswSettings read_dlsw(const Value& table) {
   DlswSettings settings;
   std::vector<u8> stations;
-  for (const Value& value : items(table, "stations")) {
+  for (const Value& value : table.items("stations")) {
     stations.push_back(read_station_address(value));
     if (std::ranges::count(stations, stations.back()) > 1) value.must_be("given once");
   }

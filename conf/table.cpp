@@ -11,6 +11,8 @@ namespace fep::conf {
 namespace {
 
 constexpr std::size_t longest_quoted_value = 60;
+constexpr std::size_t longest_key = 60;
+constexpr int most_dots_in_a_line = 1000;
 
 std::string shown(std::string_view text) {
   const bool cut = text.size() > longest_quoted_value;
@@ -74,7 +76,6 @@ class Tidier {
       if (text.find(curly) != std::string_view::npos) refuse("curly quotes: use plain \" instead");
     }
     if (!in_value_) {
-      if (std::ranges::count(text, '.') > deepest_nesting) refuse("a key has too many dots");
       out_ += to_lower(text);
     } else if (text.find_first_of("\"\\") != std::string_view::npos) {
       out_ += text;
@@ -93,6 +94,20 @@ class Tidier {
   bool in_value_ = false;
   int depth_ = 0;
 };
+
+/// Each dot in a key nests a table, and toml++ walks the tables by recursion, with no limit.
+void limit_dots(std::string_view toml, const std::string& source) {
+  int line = 1;
+  int dots = 0;
+  for (const char c : toml) {
+    if (c == '\n') {
+      ++line;
+      dots = 0;
+    } else if (c == '.' && ++dots > most_dots_in_a_line) {
+      refuse_at(source, line, fmt::format("a line may have up to {} dots", most_dots_in_a_line));
+    }
+  }
+}
 
 /// Whether two words are at most two slips of the finger apart.
 bool resembles(std::string_view a, std::string_view b, int slips = 2) {
@@ -113,6 +128,9 @@ struct Converter {
     Value value;
     value.source_ = source;
     value.line_ = static_cast<int>(node.source().begin.line);
+    if (key.size() > longest_key) {
+      value.refuse(fmt::format("a key may have up to {} characters", longest_key));
+    }
     value.key_ = key;
     if (const toml::table* table = node.as_table()) {
       value.kind_ = Value::Kind::table;
@@ -161,8 +179,10 @@ std::optional<u64> parse_hex(std::string_view text) {
 }
 
 Value Value::parse(std::string_view text, const std::string& source) {
+  const std::string strict = Tidier(text, source).run();
+  limit_dots(strict, source);
   try {
-    return Converter::convert(toml::parse(Tidier(text, source).run()), "the file", source);
+    return Converter::convert(toml::parse(strict), "the file", source);
   } catch (const toml::parse_error& error) {
     refuse_at(source, static_cast<int>(error.source().begin.line),
               printable(error.description()) +
@@ -230,6 +250,11 @@ const Value* Value::find(const std::string& key) const {
   if (std::ranges::find(asked_, key) == asked_.end()) asked_.push_back(key);
   const auto found = std::ranges::find(entries(), key, &Value::key_);
   return found == children_.end() ? nullptr : &*found;
+}
+
+std::vector<Value> Value::items(const std::string& key) const {
+  const Value* found = find(key);
+  return found ? found->list() : std::vector<Value>{};
 }
 
 const Value& Value::need(const std::string& key, std::string_view example) const {

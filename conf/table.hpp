@@ -65,6 +65,8 @@ class Value {
 
   /// A table's entry, or null.
   const Value* find(const std::string& key) const;
+  /// A table's entry as a list, which is empty if there is no such entry.
+  std::vector<Value> items(const std::string& key) const;
   /// `example` shows a value for the key, if it turns out to be missing.
   const Value& need(const std::string& key, std::string_view example) const;
   /// Refuses any entry of the table that find() and need() were not asked for.

@@ -1,5 +1,7 @@
 #include "conf/deck/cards.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "conf/table.hpp"
@@ -21,6 +23,7 @@ struct Card {
 Card punch(std::string_view line) {
   std::string columns;
   for (const char c : to_latin1(line)) {
+    if (columns.size() > statement_columns) break;
     if (c == '\t') {
       columns.append(tab_stop - columns.size() % tab_stop, ' ');
     } else {
@@ -31,7 +34,10 @@ Card punch(std::string_view line) {
   return {to_upper(columns.substr(0, statement_columns)), columns.back() != ' '};
 }
 
-std::vector<Card> punch_all(std::string_view text) {
+std::vector<Card> punch_all(std::string_view text, const std::string& source) {
+  if (std::ranges::count(text, '\n') > max_cards) {
+    refuse_at(source, 0, fmt::format("a deck may have up to {} cards", max_cards));
+  }
   std::vector<Card> cards;
   for (const std::string_view line : split_lines(text)) cards.push_back(punch(line));
   return cards;
@@ -70,7 +76,7 @@ std::vector<std::string> split(std::string_view text) {
 class Reader {
  public:
   Reader(std::string_view text, const std::string& source)
-      : cards_(punch_all(text)), source_(source) {}
+      : cards_(punch_all(text, source)), source_(source) {}
 
   std::vector<Statement> run() {
     std::vector<Statement> statements;
@@ -114,6 +120,11 @@ class Reader {
         if (rest[used] == '\'') quoted = !quoted;
         field += rest[used];
       }
+      if (field.size() > max_operand_field) {
+        refuse_at(
+            source_, line(),
+            fmt::format("a macro's operands may have up to {} characters", max_operand_field));
+      }
       open = open && (field.ends_with(',') || used == rest.size());
       if (!cards_[at_].continued) break;
       rest = next_card(quoted);
@@ -144,7 +155,8 @@ class Reader {
 
 std::string Statement::operand(const std::string& keyword) const {
   const auto found = operands.find(keyword);
-  return found == operands.end() ? std::string() : found->second;
+  if (found != operands.end()) return found->second;
+  return above && keyword != "ADDR" ? above->operand(keyword) : std::string();
 }
 
 std::vector<std::string> Statement::items(const std::string& keyword) const {

@@ -29,6 +29,7 @@ constexpr u32 usual_first_address = scanner::ClusterSettings::first_3274_address
 /// On a switched line, IBM's NCP drops the input of an LU whose address lacks this bit (CXDCBID).
 constexpr u32 first_switched_address = 8;
 
+constexpr std::size_t most_stations = 254;
 constexpr u32 storage_for_ep = emu::kilobytes(64);
 
 /// A PU or cluster with its LUs or terminals. Terminals with no cluster have an empty one.
@@ -37,7 +38,6 @@ struct Drop {
   std::vector<Statement> members;
 };
 
-/// Each statement has inherited the operands of those above it.
 struct DeckLine {
   Statement head;
   std::vector<Drop> drops;
@@ -49,21 +49,17 @@ struct Deck {
   std::vector<DeckLine> lines;
 };
 
-Statement inheriting(Statement statement, const Statement& above) {
-  for (const auto& [keyword, value] : above.operands) {
-    if (keyword != "ADDR") statement.operands.emplace(keyword, value);
-  }
-  return statement;
-}
-
 bool is_one_of(const std::string& word, std::initializer_list<std::string_view> words) {
   return std::ranges::find(words, word) != words.end();
 }
 
-Deck gather(const std::vector<Statement>& statements, const std::string& source) {
+/// The deck inherits operands from `statements`, which must outlive it.
+Deck gather(std::vector<Statement>& statements, const std::string& source) {
   Deck deck;
-  Statement group;
-  for (const Statement& each : statements) {
+  const Statement* group = nullptr;
+  const Statement* line = nullptr;
+  const Statement* drop_or_line = nullptr;
+  for (Statement& each : statements) {
     const bool is_drop = is_one_of(each.macro, {"PU", "CLUSTER", "INNODE"});
     const bool is_member = is_one_of(each.macro, {"LU", "TERMINAL"});
     if ((is_drop || is_member) && deck.lines.empty()) {
@@ -75,15 +71,20 @@ Deck gather(const std::vector<Statement>& statements, const std::string& source)
     } else if (each.macro == "CSB") {
       deck.scanners.push_back(each);
     } else if (each.macro == "GROUP") {
-      group = each;
+      group = &each;
     } else if (each.macro == "LINE") {
-      deck.lines.push_back({inheriting(each, group), {}});
+      each.above = group;
+      line = drop_or_line = &each;
+      deck.lines.push_back({each, {}});
     } else if (is_drop) {
-      deck.lines.back().drops.push_back({inheriting(each, deck.lines.back().head), {}});
+      each.above = line;
+      drop_or_line = &each;
+      deck.lines.back().drops.push_back({each, {}});
     } else if (is_member) {
-      DeckLine& line = deck.lines.back();
-      if (line.drops.empty()) line.drops.push_back({inheriting({}, line.head), {}});
-      line.drops.back().members.push_back(inheriting(each, line.drops.back().head));
+      each.above = drop_or_line;
+      std::vector<Drop>& drops = deck.lines.back().drops;
+      if (drops.empty()) drops.emplace_back().head.above = line;
+      drops.back().members.push_back(each);
     } else if (each.macro == "COPY") {
       refuse_at(source, each.line, "COPY cannot be followed: put the member's cards in its place");
     }
@@ -174,6 +175,10 @@ class Writer {
   void put(const std::string& line) {
     text_ += line + '\n';
     origins_.push_back(origin_);
+    if (text_.size() > max_config_size) {
+      refuse_at(source_, origin_,
+                fmt::format("the configuration would pass its limit of {} bytes", max_config_size));
+    }
   }
   void put(std::string_view key, const std::string& value, std::string_view remark = {}) {
     const std::string entry = fmt::format("{:<9} = {}", key, value);
@@ -385,6 +390,9 @@ class Writer {
   };
 
   void write_clusters(const Clusters& clusters) {
+    if (clusters.stations.size() > most_stations) {
+      refuse_at(source_, origin_, fmt::format("a line may have up to {} stations", most_stations));
+    }
     u32 count = 0;
     for (const auto& terminals : clusters.terminals) {
       if (!terminals.empty()) count = std::max(count, terminals.rbegin()->first + 1);
@@ -439,7 +447,8 @@ class Writer {
 
 std::string config_for_deck(std::string_view deck, const std::string& source,
                             std::optional<u16> first_port) {
-  return Writer(gather(read_statements(deck, source), source), source, first_port).run();
+  std::vector<Statement> statements = read_statements(deck, source);
+  return Writer(gather(statements, source), source, first_port).run();
 }
 
 }  // namespace fep::conf
