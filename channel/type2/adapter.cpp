@@ -15,6 +15,8 @@ using Type = ControlWord::Type;
 
 // A chain of so many control words that move nothing is taken to be a loop.
 constexpr int max_idle_words = 256;
+// Control words lie on halfwords, so the adapter ignores this bit of their address.
+constexpr u16 odd_address = bit(1, 7);
 
 u16 decode(u8 code) {
   // clang-format off
@@ -204,7 +206,7 @@ void Adapter::transfer() {
 void Adapter::fetch_word() {
   u16& cwar = reading() ? outcwar_ : incwar_;
   for (bool after_tic = false;; after_tic = true) {
-    const u16 address = cwar & ~bit(1, 7);
+    const u16 address = cwar & ~odd_address;
     if (!machine().storage().holds(address, ControlWord::size)) {
       return check(in56::invalid_cwar, "a control word beyond storage", address);
     }

@@ -207,6 +207,10 @@ TEST_CASE("a wrong command is refused with the cause") {
       GENERATE(table<std::string, std::string>({{"fly", "'fly' is not a command"},
                                                 {"break", "break takes 1 operand"},
                                                 {"break NOWHERE", "neither a symbol"},
+                                                {"clear NOWHERE", "neither a symbol"},
+                                                {"connect 20 21", "connect takes 1 operand"},
+                                                {"halt 20 21", "halt takes 1 operand"},
+                                                {"interrupt 3", "interrupt takes 0 operands"},
                                                 {"trace z", "not a list of traces"},
                                                 {"dump 40000", "beyond the 256K"},
                                                 {"store 3FFFF 0102", "beyond the end"},
@@ -226,6 +230,8 @@ TEST_CASE("every model can be simulated at every size that it was sold with, and
     }
   }
   CHECK_THROWS_WITH(bare_config("3704", "80K"), Contains("16K, 32K, 48K, 64K"));
+  CHECK(bare_config("3704", "65536").model.storage == emu::kilobytes(64));
+  CHECK_THROWS_WITH(bare_config("3704", "65536K"), Contains("not a storage size"));
 }
 
 /// Runs a line of shell in a folder, where `fep3705` is the command that was built.

@@ -22,7 +22,6 @@ enum class Command : u16 {
 };
 
 namespace flag {
-constexpr u16 start_of_header = bit(0, 0);
 constexpr u16 first_block = bit(0, 3);
 constexpr u16 transparent = bit(0, 4);
 /// After an error NCP holds a device's commands until one has this.

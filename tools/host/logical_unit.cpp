@@ -22,11 +22,14 @@ constexpr std::string_view scs_bind =
 constexpr std::string_view printer_bind =
     "31010303B1903080 0001 8585 0000 03 0000000000 1850 1850 02 0000 03E3E2D6 00";
 constexpr std::size_t primary_ru_size_at = 11;
+constexpr u8 exponent_bits = 0x0F;
+constexpr std::size_t usual_ru_size = 256;
 
 /// A mantissa and an exponent of two; zero leaves the size open.
 std::size_t ru_size_in(ByteView bind) {
   const u8 field = bind.size() > primary_ru_size_at ? bind[primary_ru_size_at] : 0;
-  return field >> 4 == 0 ? 256 : std::size_t(field >> 4) << (field & 0x0F);
+  const std::size_t mantissa = field >> 4;
+  return mantissa == 0 ? usual_ru_size : mantissa << (field & exponent_bits);
 }
 
 }  // namespace

@@ -18,14 +18,15 @@ constexpr u8 pf15_key = 0xC3;
 
 bool is_graphic(u8 byte) { return byte >= blank && byte != eight_ones; }
 
-}  // namespace
-
+/// EBCDIC in which anything but a graphic has become a period.
 Bytes graphics(std::string_view latin1) {
   Bytes bytes = to_ebcdic(latin1);
   std::ranges::replace_if(
       bytes, [](u8 byte) { return !is_graphic(byte); }, to_ebcdic('.'));
   return bytes;
 }
+
+}  // namespace
 
 Screen::Screen()
     : bytes_{command::erase_write, graphic(wcc::restore_keyboard | wcc::reset_modified)} {}

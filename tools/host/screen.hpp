@@ -31,8 +31,6 @@ Bytes message_screen(std::string_view text);
 Bytes printed_page(const std::vector<std::string>& lines, bool scs);
 /// Lines of text for a typewriter, and a prompt.
 Bytes typed_lines(const std::vector<std::string>& lines);
-/// EBCDIC in which anything but a graphic has become a period.
-Bytes graphics(std::string_view latin1);
 
 struct Input {
   enum class Key : u8 { enter, pf3, other };

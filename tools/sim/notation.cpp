@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "conf/table.hpp"
 #include "emu/base/text.hpp"
 #include "emu/image/module.hpp"
 #include "emu/isa/assembler.hpp"
@@ -11,21 +12,10 @@ namespace {
 
 constexpr u32 highest_address = emu::max_program_size - 1;
 
-std::optional<u64> hex_number(std::string_view text) {
-  const std::string upper = to_upper(text);
-  std::string_view digits = upper;
-  if (digits.starts_with("0X")) {
-    digits.remove_prefix(2);
-  } else if (digits.size() > 2 && digits.starts_with("X'") && digits.ends_with('\'')) {
-    digits = digits.substr(2, digits.size() - 3);
-  }
-  return parse_number(digits, 16);
-}
-
 }  // namespace
 
 u32 parse_hex(std::string_view text, u32 highest) {
-  const auto value = hex_number(text);
+  const auto value = conf::parse_hex(text);
   if (value && *value <= highest) return static_cast<u32>(*value);
   throw Error(
       fmt::format("'{}' is not a hexadecimal number from 0 to {:X}", printable(text), highest));
@@ -41,7 +31,7 @@ u32 parse_address(std::string_view text, const emu::Program& program) {
   for (std::size_t at = 0; at <= text.size();) {
     const std::string_view part = text.substr(at, text.find('+', at) - at);
     const auto symbol = program.symbols.find(to_upper(part));
-    const auto value = symbol != program.symbols.end() ? symbol->second : hex_number(part);
+    const auto value = symbol != program.symbols.end() ? symbol->second : conf::parse_hex(part);
     if (!value) {
       throw Error(fmt::format("'{}' is neither a symbol of the program nor a hexadecimal number",
                               printable(part)));

@@ -61,21 +61,15 @@ emu::Model choose_model(const std::string& model, const std::string& storage) {
   auto sizes = storage_sizes(*family);
   if (storage.empty()) return {*family, std::min(usual_storage, sizes.back())};
   const std::string text = to_upper(storage);
-  const u64 count =
-      parse_number(text.substr(0, text.size() - (text.ends_with('K') ? 1 : 0))).value_or(0);
-  const u32 bytes = count > 1024 ? static_cast<u32>(std::min<u64>(count, highest_value))
-                                 : emu::kilobytes(static_cast<u32>(count));
+  const bool has_unit = text.ends_with('K');
+  const auto count = static_cast<u32>(std::min<u64>(
+      parse_number(text.substr(0, text.size() - (has_unit ? 1 : 0))).value_or(0), highest_value));
+  const u32 bytes = has_unit || count <= 1024 ? emu::kilobytes(count) : count;
   if (was_sold(*family, bytes)) return {*family, bytes};
   if (model.empty() && was_sold(Family::ibm3705_1, bytes)) return {Family::ibm3705_1, bytes};
   for (u32& size : sizes) size /= 1024;
   throw Error(fmt::format("'{}' is not a storage size of the {}: {}K", printable(storage),
                           emu::name(*family), fmt::join(sizes, "K, ")));
-}
-
-void need(const std::string& verb, Words operands, std::size_t count) {
-  if (operands.size() == count) return;
-  throw Error(fmt::format("{} takes {} operand{}; \"help\" lists the commands", verb, count,
-                          count == 1 ? "" : "s"));
 }
 
 conf::Config without_program(conf::Config config) {
@@ -134,7 +128,7 @@ u32 Session::address(const std::string& word) const {
 
 bool Session::control(const std::string& verb, Words operands) {
   const auto only = [&]() -> const std::string& {
-    need(verb, operands, 1);
+    need_operands(verb, operands, 1);
     return operands[0];
   };
   Tracing& tracing = simulator_.tracing;
@@ -149,7 +143,11 @@ bool Session::control(const std::string& verb, Words operands) {
     (verb == "break" ? simulator_.breakpoints : simulator_.watchpoints).insert(address(only()));
   } else if (verb == "clear") {
     for (auto* points : {&simulator_.breakpoints, &simulator_.watchpoints}) {
-      std::erase_if(*points, [&](u32 each) { return operands.empty() || each == address(only()); });
+      if (operands.empty()) {
+        points->clear();
+      } else {
+        points->erase(address(only()));
+      }
     }
   } else if (verb == "trace") {
     tracing.select(only());
@@ -213,9 +211,10 @@ std::string Session::describe(Stop stop) {
 
 bool Session::inspect(const std::string& verb, Words operands) {
   if (verb == "registers") {
+    need_operands(verb, operands, 0);
     show_registers();
   } else if (verb == "dump" || verb == "list") {
-    need(verb, operands, 1);
+    need_operands(verb, operands, 1);
     Range range = parse_range(operands[0], simulator_.program(), usual_length);
     if (verb == "dump") {
       dump(range);
@@ -224,7 +223,7 @@ bool Session::inspect(const std::string& verb, Words operands) {
       out_ << emu::disassemble(range.first, storage(range), simulator_.labels());
     }
   } else if (verb == "in") {
-    need(verb, operands, 1);
+    need_operands(verb, operands, 1);
     const auto external = static_cast<u8>(parse_hex(operands[0], highest_external));
     const auto value = ccu_.input(external);
     if (!value) throw Error(fmt::format("nothing answers Input X'{:02X}'", external));
@@ -275,20 +274,20 @@ void Session::show_registers() {
 bool Session::alter(const std::string& verb, Words operands) {
   emu::Switches switches = ccu_.switches();
   if (verb == "set") {
-    need(verb, operands, 2);
+    need_operands(verb, operands, 2);
     set_register(to_upper(operands[0]), operands[1]);
   } else if (verb == "store") {
-    need(verb, operands, 2);
+    need_operands(verb, operands, 2);
     const Bytes data = from_hex(operands[1]);
     emu::Storage& storage = simulator_.machine().storage();
     if (!storage.holds(address(operands[0]), data.size()))
       throw Error("that is beyond the end of storage");
     std::ranges::copy(data, storage.bytes().begin() + address(operands[0]));
   } else if (verb == "switches") {
-    need(verb, operands, 1);
+    need_operands(verb, operands, 1);
     switches.address_data = parse_hex(operands[0], highest_value);
   } else if (verb == "function") {
-    need(verb, operands, 1);
+    need_operands(verb, operands, 1);
     const auto* position = std::ranges::find(function_names, to_lower(operands[0]));
     if (position == function_names.end()) {
       throw Error(
@@ -296,6 +295,7 @@ bool Session::alter(const std::string& verb, Words operands) {
     }
     switches.function = static_cast<emu::Switches::Function>(position - function_names.begin());
   } else if (verb == "interrupt") {
+    need_operands(verb, operands, 0);
     ccu_.interrupt();
   } else {
     return false;

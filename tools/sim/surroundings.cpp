@@ -209,6 +209,9 @@ bool Surroundings::obey(Words words) {
   if (words.size() < 2) {
     throw Error(verb + (on_line ? " needs a line address" : " needs a subchannel"));
   }
+  const bool takes_more =
+      verb == "start" || verb == "send" || verb == "frame" || verb == "reply" || verb == "traffic";
+  if (!takes_more) need_operands(verb, words.subspan(1), 1);
   if (on_line) {
     const auto address = static_cast<u16>(parse_hex(words[1], highest_line));
     obey_on_line(verb, *terminals_.at(controller_->line(address).options().address),
@@ -285,6 +288,12 @@ std::vector<std::string> split_words(std::string_view line) {
     words.emplace_back(line.substr(0, line.find_first_of(" \t")));
   }
   return words;
+}
+
+void need_operands(const std::string& verb, Words operands, std::size_t count) {
+  if (operands.size() == count) return;
+  throw Error(fmt::format("{} takes {} operand{}; \"help\" lists the commands", verb, count,
+                          count == 1 ? "" : "s"));
 }
 
 }  // namespace fep::tools

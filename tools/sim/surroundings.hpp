@@ -46,5 +46,7 @@ class Surroundings {
 
 /// Splits at blanks; # starts a comment.
 std::vector<std::string> split_words(std::string_view line);
+/// Throws Error unless the command has exactly so many.
+void need_operands(const std::string& verb, Words operands, std::size_t count);
 
 }  // namespace fep::tools
