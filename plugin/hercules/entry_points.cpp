@@ -62,12 +62,8 @@ int init(void* device, int count, char** arguments) {
       return -1;
     }
     block->close();
-    // A faulty configuration gives a line for each fault.
-    for (std::string_view text = error.what(); !text.empty();) {
-      const std::string_view line = text.substr(0, text.find('\n'));
-      log.error(message::refused, fmt::format("{:04X} not attached: {}", block->number(), line));
-      text.remove_prefix(std::min(text.size(), line.size() + 1));
-    }
+    log.error(message::refused,
+              fmt::format("{:04X} not attached: {}", block->number(), error.what()));
     return -1;
   }
 }

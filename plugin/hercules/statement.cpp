@@ -4,12 +4,11 @@
 
 #include <set>
 
+#include "channel/spec.hpp"
 #include "emu/base/text.hpp"
 
 namespace fep::plugin::hercules {
 namespace {
-
-constexpr u64 most_adapters = 4;
 
 std::string_view unquoted(std::string_view text) {
   const bool quoted =
@@ -35,7 +34,7 @@ Statement Statement::parse(const std::vector<std::string>& arguments) {
       statement.config = std::filesystem::weakly_canonical(std::filesystem::absolute(value));
     } else if (key == "adapter") {
       const u64 number = parse_number(value).value_or(0);
-      require(number >= 1 && number <= most_adapters, "adapter=1, 2, 3 or 4");
+      require(number >= 1 && number <= channel::max_adapters, "adapter=1, 2, 3 or 4");
       statement.adapter = static_cast<int>(number);
     } else if (key == "side") {
       const std::string side = to_upper(value);
