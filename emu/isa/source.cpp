@@ -140,12 +140,13 @@ class SourceReader {
 
   void read(std::string_view text, const std::string& file, int depth) {
     size_ += text.size();
+    line_count_ += static_cast<std::size_t>(std::ranges::count(text, '\n'));
+    if (line_count_ > max_source_lines || size_ > max_text_file_size) {
+      throw Error(fmt::format("{}: the source is over the limit of {} lines or {} bytes",
+                              printable(file), max_source_lines, max_text_file_size));
+    }
     const auto lines = split_lines(text);
     for (std::size_t line = 0; line < lines.size() && !ended_;) {
-      if (statements_.size() == max_statements || size_ > max_text_file_size) {
-        throw Error(fmt::format("{}: the source is over the limit of {} statements or {} bytes",
-                                printable(file), max_statements, max_text_file_size));
-      }
       CardReader cards(lines, line);
       statements_.push_back(cards.read());
       statements_.back().file = file;
@@ -178,6 +179,7 @@ class SourceReader {
   bool may_copy_;
   bool ended_ = false;
   std::size_t size_ = 0;
+  std::size_t line_count_ = 0;
   std::vector<Statement> statements_;
 };
 

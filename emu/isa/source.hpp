@@ -10,7 +10,7 @@
 
 namespace fep::emu {
 
-constexpr std::size_t max_statements = 500'000;
+constexpr std::size_t max_source_lines = 500'000;
 constexpr std::size_t max_symbol_length = 63;
 constexpr int max_copy_depth = 8;
 

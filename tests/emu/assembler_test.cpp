@@ -200,6 +200,11 @@ TEST_CASE("COPY looks beside the source, and an error names the file that holds 
                     Contains("nested more than 8"));
 }
 
+TEST_CASE("source with too many lines is refused before any of them is read") {
+  CHECK_THROWS_WITH(read_statements(" END\n" + std::string(max_source_lines, '\n'), "t"),
+                    Contains("t: the source is over the limit of 500000 lines"));
+}
+
 TEST_CASE("the listing shows addresses, code, errors, and where each symbol is used") {
   CHECK(assemble(read_statements("* \x1B[2J\nTOP LA 1,TOP\n B TOP\n B NONE\n", "t")).listing() ==
         R"(LOC      OBJECT CODE          STMT SOURCE STATEMENT

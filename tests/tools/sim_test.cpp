@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <catch2/catch.hpp>
-#include <cstdio>
 #include <sstream>
 
 #include "conf/emulation.hpp"
@@ -10,12 +9,14 @@
 #include "emu/base/text_file.hpp"
 #include "emu/isa/assembler.hpp"
 #include "tests/support/paths.hpp"
+#include "tests/tools/shell.hpp"
 #include "tools/sim/session.hpp"
 
 namespace fep::tools {
 namespace {
 
 using Catch::Contains;
+using test::Shell;
 using Stop = Simulator::Stop;
 
 struct Sim {
@@ -234,19 +235,6 @@ TEST_CASE("every model can be simulated at every size that it was sold with, and
   CHECK_THROWS_WITH(bare_config("3704", "65536K"), Contains("not a storage size"));
 }
 
-/// Runs a line of shell in a folder, where `fep3705` is the command that was built.
-struct Shell : test::Scratch {
-  std::string operator()(const std::string& line) const {
-    const std::string command =
-        fmt::format("cd '{}' && PATH='{}':$PATH && {{ {}; }} 2>&1; echo status $?", path().string(),
-                    test::build_dir().string(), line);
-    const std::unique_ptr<FILE, int (*)(FILE*)> pipe(popen(command.c_str(), "r"), pclose);
-    std::string output;
-    for (int c = 0; (c = std::fgetc(pipe.get())) != EOF;) output += static_cast<char>(c);
-    return output;
-  }
-};
-
 TEST_CASE("asm, disasm and sim work on each other's files") {
   const Shell shell;
   shell.write("a.asm", counter);
@@ -272,6 +260,11 @@ TEST_CASE("asm overwrites neither its source, nor a good image after a mistake")
         "bad.asm:1:7: error: the register must be 0 to 7, not 9\nstatus 1\n");
   CHECK_THAT(shell("fep3705 asm a.asm -o ./a.asm"), Contains("would overwrite the source"));
   CHECK(read_text_file(shell.path() / "a.asm") == counter);
+}
+
+TEST_CASE("host refuses a wrong module before it opens a port") {
+  CHECK_THAT(Shell()("fep3705 host nothing"),
+             Catch::StartsWith("fep3705: nothing is not VOLUME:DSN(MEMBER)"));
 }
 
 TEST_CASE("Ctrl-C stops an endless program, and the dumps are still printed") {

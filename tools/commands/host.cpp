@@ -10,6 +10,7 @@
 #include "tools/command.hpp"
 #include "tools/host/port_device.hpp"
 #include "tools/host/stand_in.hpp"
+#include "tools/host/subarea.hpp"
 
 namespace fep::tools {
 namespace {
@@ -58,6 +59,7 @@ class Host final : public Command {
     options_.attention_delay = delay_named(delay_);
     options_.date = fmt::format("{:%m/%d/%y.%j%H.%M.%S}", fmt::localtime(std::time(nullptr)));
 
+    Generation::read(options_.module);  // Refuses a wrong name before any port is opened.
     const emu::Log log(say);
     plugin::Runtime runtime(std::move(config), log);
     runtime.stop_on_signals();
