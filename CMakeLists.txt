@@ -3,7 +3,7 @@ project(fep3705 VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "IBM 3704/3705 communications controller for Hercules")
 
 set(FEP3705_TESTS OFF CACHE STRING "Tests to build: OFF, ON, unit, threads, bench or fuzz")
-option(FEP3705_PRECOMPILE "Precompile the standard headers" OFF)
+option(FEP3705_PRECOMPILE "Precompile the standard headers" ON)
 set(FEP3705_WARNINGS "" CACHE STRING "Warning flags for the product's source; CI sets them")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -33,7 +33,7 @@ function(fep_library name)
   if(arg_SOURCES)
     file(GLOB sources CONFIGURE_DEPENDS ${arg_SOURCES})
   endif()
-  if(NOT sources)
+  if(NOT sources) # A test folder with no fixtures of its own
     add_library(${name} INTERFACE)
     target_link_libraries(${name} INTERFACE ${arg_LINK})
     return()

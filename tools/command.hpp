@@ -32,6 +32,9 @@ struct NamedCommand {
 
 std::vector<NamedCommand>& commands();
 
+/// Prints a line at once, for whoever follows a command that keeps running.
+void say(const std::string& line);
+
 /// Each file in commands/ defines one of these, which adds its subcommand.
 template <typename Kind>
 class Subcommand {

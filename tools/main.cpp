@@ -12,6 +12,8 @@ std::vector<NamedCommand>& commands() {
   return all;
 }
 
+void say(const std::string& line) { std::cout << line + '\n' << std::flush; }
+
 namespace {
 
 void add(CLI::App& parser, const Option& option) {

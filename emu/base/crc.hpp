@@ -15,6 +15,8 @@ u16 sdlc_crc(u16 crc, u8 byte);
 constexpr u16 sdlc_crc_start = 0xFFFF;
 constexpr u16 sdlc_crc_good = 0xF0B8;
 
+constexpr std::size_t fcs_size = 2;
+
 /// The frame followed by its FCS.
 Bytes with_fcs(ByteView frame);
 /// Whether a frame that ends in an FCS is undamaged.

@@ -9,7 +9,6 @@
 namespace fep::scanner {
 namespace {
 
-using sdlc::fcs_size;
 using sdlc::shortest_frame;
 
 constexpr u8 flag = 0x7E;

@@ -20,7 +20,6 @@ constexpr u16 data_in_control_frame = bit(1, 0);
 constexpr u16 line_trace = scf::pad;
 constexpr u8 not_information = bit(1, 7);  ///< In a control field.
 constexpr std::size_t header_size = 2;
-constexpr std::size_t fcs_size = 2;
 constexpr std::size_t shortest_frame = header_size + fcs_size;
 
 }  // namespace

@@ -15,11 +15,6 @@
 namespace fep::tools {
 namespace {
 
-void say(const std::string& line) {
-  fmt::print("{}\n", line);
-  std::fflush(stdout);
-}
-
 Diag diag_named(const std::string& name) {
   const std::string upper = to_upper(name);
   if (upper == "NO") return Diag::no;

@@ -24,11 +24,6 @@ constexpr int stopped = 531;
 constexpr int refused = 532;
 
 // A reader that has gone away must not stop the controller, so errors are ignored.
-void say(const std::string& line) {
-  std::fputs((line + '\n').c_str(), stdout);
-  std::fflush(stdout);
-}
-
 /// Reads standard input on a thread of its own, until it ends or this is destroyed.
 class Operator {
  public:

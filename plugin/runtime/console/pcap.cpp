@@ -1,5 +1,6 @@
 #include "plugin/runtime/console/pcap.hpp"
 
+#include "emu/base/crc.hpp"
 #include "emu/base/text.hpp"
 
 namespace fep::plugin::pcap {
@@ -12,7 +13,6 @@ constexpr u32 byte_order_mark = 0x1A2B3C4D;
 constexpr u16 link_type_sdlc = 268;
 constexpr u8 inbound = 1;
 constexpr u8 outbound = 2;
-constexpr std::size_t fcs_size = 2;
 
 void append_padded(Bytes& body, ByteView bytes) {
   append(body, bytes);

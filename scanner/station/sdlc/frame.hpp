@@ -7,7 +7,6 @@
 namespace fep::scanner::sdlc {
 
 constexpr std::size_t header_size = 2;
-constexpr std::size_t fcs_size = 2;
 constexpr std::size_t shortest_frame = header_size + fcs_size;
 
 inline Bytes make_frame(u8 address, Control control, ByteView information = {}) {

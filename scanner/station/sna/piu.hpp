@@ -48,7 +48,7 @@ namespace request {
 constexpr u8 lustat = 0x04, actlu = 0x0D, dactlu = 0x0E, actpu = 0x11, dactpu = 0x12, bind = 0x31,
              unbind = 0x32, rtr = 0x05, relq = 0x82, cancel = 0x83, chase = 0x84, sdt = 0xA0,
              clear = 0xA1, shutd = 0xC0, shutc = 0xC1, rshutd = 0xC2, bid = 0xC8, signal = 0xC9,
-             ansc = 0x07, initialized = 0x50;
+             ansc = 0x07;
 }  // namespace request
 
 /// The first three bytes of a network services request.
@@ -69,17 +69,15 @@ constexpr u32 contact = 0x010201, discontact = 0x010202, ipl_init = 0x010203, ip
 using Sense = u32;
 namespace sense {
 constexpr Sense not_available = 0x08010000, intervention_required = 0x08020000,
-                session_limit = 0x08050000, mode_inconsistency = 0x08090000,
-                permission_rejected = 0x080A0000, bracket_bid_reject = 0x08130000,
-                function_active = 0x08150000, receiver_in_transmit_mode = 0x081B0000,
-                not_executable = 0x081C0000, invalid_session_parameters = 0x08210000,
+                session_limit = 0x08050000, permission_rejected = 0x080A0000,
+                bracket_bid_reject = 0x08130000, function_active = 0x08150000,
+                receiver_in_transmit_mode = 0x081B0000, invalid_session_parameters = 0x08210000,
                 change_direction_required = 0x08290000, lu_busy = 0x082D0000,
                 presentation_space_lost = 0x082B0000, component_disconnected = 0x08310000,
                 ru_length = 0x10020000, function_not_supported = 0x10030000,
                 parameter_error = 0x10050000, category_not_supported = 0x10070000,
-                sequence_number = 0x20010000, chaining = 0x20020000, bracket = 0x20030000,
-                direction = 0x20040000, data_traffic_reset = 0x20050000,
-                data_traffic_not_reset = 0x20070000, unknown_destination = 0x80040000,
+                chaining = 0x20020000, bracket = 0x20030000, direction = 0x20040000,
+                data_traffic_reset = 0x20050000, unknown_destination = 0x80040000,
                 no_session = 0x80050000, segmenting = 0x80070000, pu_not_active = 0x80080000,
                 lu_not_active = 0x80090000, not_supported = 0x080C0000,
                 insufficient_resource = 0x08120000, bracket_bid_reject_rtr = 0x08140000;
