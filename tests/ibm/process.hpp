@@ -63,6 +63,8 @@ class Process {
   void signal(int number) const;
   /// The exit status, or 128 plus the signal that ended it. Throws if it does not end.
   int wait(Patience patience = generous);
+  /// Whether wait() has seen it end.
+  bool ended() const { return status_.has_value(); }
   int id() const { return id_; }
   /// `cpu` and `named_threads` count the threads whose name starts with `thread_name`.
   Usage usage(std::string_view thread_name = {}) const;

@@ -34,6 +34,7 @@ struct Room {
   }
 
   std::string type(S3270& client, const std::string& line, const std::string& text) {
+    ncp.settle();
     system.serve_during([&] { client.enter(line); });
     return see(client, "", text);
   }

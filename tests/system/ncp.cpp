@@ -37,10 +37,17 @@ void Ncp::await(const std::function<bool()>& done, std::string_view what, Patien
                   log_.substr(log_.size() - std::min(log_.size(), log_shown))));
 }
 
+void Ncp::settle() {
+  await([this] { return vtam_.settled(); }, "the host's last message");
+}
+
 void Ncp::log_on(S3270& client, int port) {
   system_.serve_during([&] {
     client.connect(port);
     client.await("Type LOGON");
+  });
+  settle();
+  system_.serve_during([&] {
     client.enter("logon");
     client.await("Type something");
   });

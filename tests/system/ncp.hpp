@@ -25,6 +25,10 @@ class Ncp {
   void await(const std::function<bool()>& done, std::string_view what,
              Patience patience = generous);
 
+  /// Waits until the host has no more to say. A 3274 shows its last greeting again at once, and
+  /// what is typed under that would be overwritten by a new one.
+  void settle();
+
   /// Connects, and logs on to the built-in application.
   void log_on(S3270& client, int port);
   /// Types a line, and returns the screen that shows it back.

@@ -237,6 +237,7 @@ void S370::system_reset() {
   link_->drop_queued();
   for (const auto& [address, unit] : units_) unit->forget();
   Process& log = hercules_.process();
+  if (log.ended()) return;  // A host that outlives quit() still resets its unit.
   const std::size_t unread = log.position();
   log.skip_output();
   Bytes stop(request_header);
