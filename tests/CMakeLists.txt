@@ -1,9 +1,10 @@
 find_package(Catch2 2 REQUIRED)
 include(Catch)
 
-# The code under test is what needs optimising, and Catch2's macros are slow to optimise.
+# The code under test is what needs optimising or checking for undefined behaviour; either
+# is slow on Catch2's macros.
 if(NOT FEP3705_TESTS MATCHES "bench|fuzz")
-  add_compile_options(-O0)
+  add_compile_options(-O0 -fno-sanitize=undefined)
 endif()
 
 fep_library(test_support SOURCES support/*.cpp LINK fep_emu Catch2::Catch2)

@@ -13,4 +13,4 @@ preset=${1:-release}
 cmake --preset "$preset" "${@:2}" >/dev/null
 cmake --build --preset "$preset" -j "$(nproc)"
 # Many tests wait for Hercules or a client, so more of them run than there are processors.
-ctest --preset "$preset" -j "$(($(nproc) + 1))"
+ctest --preset "$preset" -j "$(($(nproc) + 2))"
