@@ -9,7 +9,6 @@ PollHold::PollHold(emu::Clock& clock, emu::Time longest, emu::Callback answer)
     : clock_(clock),
       longest_(longest),
       answer_(std::move(answer)),
-      stirred_at_(clock.now()),
       timer_(clock, [this] { release(); }),
       waking_(clock, [this] { wake(); }),
       soon_(clock, [this] { release(); }),
@@ -17,12 +16,13 @@ PollHold::PollHold(emu::Clock& clock, emu::Time longest, emu::Callback answer)
 
 void PollHold::at_lull() {
   const emu::Time now = clock_.now();
-  if (now - stirred_at_ < dormant_after || now >= next_waking_) return wake();
+  if (vain_wakings_ < dormant_after || now >= next_waking_) return wake();
   waking_.start(next_waking_ - now);
 }
 
 void PollHold::wake() {
   waking_.stop();
+  vain_wakings_ = std::min(vain_wakings_ + 1, dormant_after);
   next_waking_ = clock_.now() + dormant_spacing;
   prompt_answers_ = std::max(prompt_answers_, holding() ? round_ - 1 : round_);
   if (holding()) release();
@@ -39,7 +39,7 @@ void PollHold::hold() {
 }
 
 void PollHold::stir() {
-  stirred_at_ = clock_.now();
+  vain_wakings_ = 0;
   prompt_answers_ = round_;
   if (holding()) soon_.post();
 }

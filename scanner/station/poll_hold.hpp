@@ -2,8 +2,9 @@
 // inside the program's reply time-out. A real station answers at once, and is polled for ever.
 //
 // The answer goes as soon as there is input, or the program may have output waiting behind it.
-// Nothing says which line a host's write is for, so each one costs a poll on every line. On a line
-// that has long been idle those polls are spaced out, lest a few busy sessions keep 352 lines busy.
+// Nothing says which line a host's write is for, so each one costs a poll on every line. Where
+// those polls keep bringing nothing they are spaced out, lest a message cost more the more lines
+// there are.
 #pragma once
 
 #include "emu/clock.hpp"
@@ -13,8 +14,8 @@ namespace fep::scanner {
 class PollHold {
  public:
   static constexpr emu::Time standard = std::chrono::milliseconds(400);
-  /// A line is dormant after so long with no traffic, and is then woken no more often than this.
-  static constexpr emu::Time dormant_after = std::chrono::seconds(5);
+  /// A line is dormant once woken in vain so many times, and is then woken at this spacing at most.
+  static constexpr int dormant_after = 3;
   static constexpr emu::Time dormant_spacing = std::chrono::milliseconds(20);
 
   /// `answer` answers the held poll, with whatever there is to send by then.
@@ -44,7 +45,7 @@ class PollHold {
   emu::Callback answer_;
   int round_ = 1;
   int prompt_answers_ = 0;
-  emu::Time stirred_at_;
+  int vain_wakings_ = 0;
   emu::Time next_waking_{};
   emu::Timer timer_;
   emu::Timer waking_;

@@ -143,21 +143,24 @@ TEST_CASE("a host write between two polls keeps the next from being held") {
   CHECK(poll_until_held(bench, "C111") == 1);
 }
 
-TEST_CASE("host writes wake a dormant line at once, but no more often than every 20 ms") {
+TEST_CASE("a line that host writes wake in vain is woken only every 20 ms, until it has traffic") {
   ClusterBench bench;
   bench.frame("C193");
-  const bool dormant = GENERATE(false, true);
-  if (dormant) bench.run(5s);
   const auto answers_to_a_write = [&] {
     poll_until_held(bench, "C111");
     bench.clock.announce_input();
     bench.run({});
     return bench.frames().size();
   };
-  CHECK(answers_to_a_write() == 1);
-  CHECK(answers_to_a_write() == (dormant ? 0 : 1));
+  for (int write = 0; write < 3; ++write) CHECK(answers_to_a_write() == 1);
+  CHECK(answers_to_a_write() == 0);
   bench.run(20ms);
-  CHECK(bench.frames().size() == (dormant ? 1 : 0));
+  CHECK(bench.frames().size() == 1);
+  bench.run(20ms);
+  CHECK(answers_to_a_write() == 1);
+
+  bench.frame("C101");
+  CHECK(answers_to_a_write() == 1);
 }
 
 TEST_CASE("a poll repeated while held shows a short time-out, and halves the hold") {
