@@ -159,8 +159,8 @@ void play(ByteView input) {
 
 FuzzTarget machine_target() {
   FuzzTarget target{"machine", play, {}};
-  for (u8 variant = 0; variant < configurations().size(); ++variant) {
-    Script script(variant);
+  for (std::size_t variant = 0; variant < configurations().size(); ++variant) {
+    Script script(static_cast<u8>(variant));
     const auto add = [&](Act act, const char* digits) { script.add(act, from_hex(digits)); };
     add(Act::command, "00 04 00 00");
     add(Act::command, "00 05 00 0000 0008 A800 B840");  // A phase 1 that only exits
