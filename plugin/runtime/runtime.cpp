@@ -141,10 +141,19 @@ bool Runtime::enqueue(Job job) {
 }
 
 void Runtime::call(const Job& job) {
-  const auto task = std::make_shared<std::packaged_task<void()>>(job);
+  // An exception is handed over, not shared through the future, so that it ends on this thread.
+  std::exception_ptr fault;
+  const auto task = std::make_shared<std::packaged_task<void()>>([&] {
+    try {
+      job();
+    } catch (...) {
+      fault = std::current_exception();
+    }
+  });
   std::future<void> result = task->get_future();
   if (!enqueue([task] { (*task)(); })) throw Error("the controller has stopped");
   result.get();
+  if (fault) std::rethrow_exception(fault);
 }
 
 void Runtime::run_jobs() {
