@@ -76,7 +76,8 @@ void Line::end_transmission() {
 }
 
 void Line::send_break() {
-  if (protocol_ != Protocol::start_stop) return;
+  // Breaks are no part of the backlog, so nothing else would keep a client from piling them up.
+  if (protocol_ != Protocol::start_stop || input_.back() == Symbol::space()) return;
   if (tap_) tap_(Direction::received, {});
   input_.push(Symbol::space());
   notify();

@@ -21,7 +21,7 @@ class Wire {
   virtual void send(ByteView bytes) = 0;
   /// BSC: the transmission is over, so after what is queued the line rests at mark.
   virtual void end_transmission() = 0;
-  /// Start-stop: a long space.
+  /// Start-stop: a long space. One that follows another in the queue merges with it.
   virtual void send_break() = 0;
   /// Bytes queued. A station stops reading its socket while this is large; see Station::drained.
   virtual std::size_t backlog() const = 0;

@@ -42,6 +42,7 @@ class SymbolQueue {
   }
 
   Symbol front() const { return empty() ? Symbol{} : symbols_[next_]; }
+  Symbol back() const { return empty() ? Symbol{} : symbols_.back(); }
 
   Symbol pop() {
     if (empty()) return {};

@@ -1,5 +1,5 @@
 // The part of a start-stop terminal that faces a telnet client: negotiation, the line being typed,
-// and the lines that wait for the host to read them. The terminal's own code is in a subclass.
+// and the lines that wait for the scanner to take them. The terminal's own code is in a subclass.
 #pragma once
 
 #include <deque>

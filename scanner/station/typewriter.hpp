@@ -1,7 +1,7 @@
 // Start-stop terminals for any telnet client: a Teletype 33 or 35, and an IBM 2741.
 //
 // Departures from the hardware: a line is edited at the station and goes to the controller when
-// Enter is pressed, and what is typed ahead waits for the host's Read.
+// Enter is pressed, and what is typed ahead goes a line at a time.
 #pragma once
 
 #include <memory>
