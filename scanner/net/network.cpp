@@ -49,4 +49,9 @@ std::string Endpoint::text() const {
   return (version6 ? "[" + host + "]" : host) + ":" + std::to_string(port);
 }
 
+std::string cause_of_closing(const Connection& connection) {
+  if (!connection.overflowed()) return {};
+  return "it left more than " + std::to_string(Connection::max_backlog) + " bytes unread";
+}
+
 }  // namespace fep::scanner::net

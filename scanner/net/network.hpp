@@ -41,10 +41,15 @@ class Connection {
   virtual void send(ByteView bytes) = 0;
   /// Bytes that the other end has not taken yet.
   virtual std::size_t backlog() const = 0;
+  /// Whether it was closed for passing max_backlog.
+  virtual bool overflowed() const = 0;
   /// Stops or resumes reading, which pushes back on the sender.
   virtual void pause(bool paused) = 0;
   virtual Endpoint peer() const = 0;
 };
+
+/// For a message: what the other end did to be cut off. Empty if it was not.
+std::string cause_of_closing(const Connection& connection);
 
 /// A listening socket or a call in progress, which ends when this is destroyed.
 class Handle {

@@ -174,8 +174,6 @@ void Telnet::send_record(ByteView data) {
   connection_.send(output);
 }
 
-void Telnet::send_command(Command command) { connection_.send(std::array{iac, code(command)}); }
-
 void Telnet::send_subnegotiation(Option option, ByteView parameters) {
   Bytes output{iac, code(Command::subnegotiation), static_cast<u8>(option)};
   append_doubled(output, parameters);

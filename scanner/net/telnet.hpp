@@ -77,7 +77,6 @@ class Telnet {
   void send(ByteView data);
   /// The data and IAC EOR, in one write.
   void send_record(ByteView data);
-  void send_command(Command command);
   void send_subnegotiation(Option option, ByteView parameters);
 
  private:

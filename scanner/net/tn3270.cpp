@@ -73,7 +73,7 @@ Tn3270::Tn3270(std::unique_ptr<Connection> connection, std::set<Function> functi
       host_(host),
       functions_(std::move(functions)) {
   connection_->start({.received = [this](ByteView bytes) { received(bytes); },
-                      .closed = [this] { fail({}); },
+                      .closed = [this] { fail(cause_of_closing(*connection_)); },
                       .drained =
                           [this] {
                             if (user_) user_->drained();

@@ -20,7 +20,9 @@ void SocketEnd::send(ByteView bytes) {
 
 void SocketEnd::hang_up() {
   if (connection_) {
-    site_.log.info(501, fmt::format("{}: disconnected from {}", site_.name, partner_));
+    const std::string cause = cause_of_closing(*connection_);
+    site_.log.info(501, fmt::format("{}: disconnected from {}{}{}", site_.name, partner_,
+                                    cause.empty() ? "" : ": ", cause));
     complained_ = false;
   }
   connection_.reset();

@@ -110,12 +110,14 @@ class MemoryConnection final : public Connection {
     there_->input.insert(there_->input.end(), bytes.begin(), bytes.end());
     there_->wake();
     if (backlog() <= max_backlog) return;
+    overflowed_ = true;
     there_->input.resize(MemoryNetwork::window);
     there_->end_input();
     here_->paused = false;
     here_->end_input();
   }
   std::size_t backlog() const override { return there_->excess(); }
+  bool overflowed() const override { return overflowed_; }
   void pause(bool paused) override {
     if (std::exchange(here_->paused, paused) && !paused) here_->wake();
   }
@@ -125,6 +127,7 @@ class MemoryConnection final : public Connection {
   std::shared_ptr<End> here_;
   std::shared_ptr<End> there_;
   Endpoint peer_;
+  bool overflowed_ = false;
 };
 
 class MemoryHandle final : public Handle {

@@ -30,6 +30,7 @@ struct TelnetEnd final : Connection {
   void start(Events) override {}
   void send(ByteView bytes) override { append(output, bytes); }
   std::size_t backlog() const override { return 0; }
+  bool overflowed() const override { return false; }
   void pause(bool) override {}
   Endpoint peer() const override { return {}; }
 
@@ -176,13 +177,16 @@ TEST_CASE("a paused reader pushes back, and then gets every byte even if the sen
 TEST_CASE("a connection is closed once its backlog passes the limit, but not from inside send") {
   Loopback net;
   net.connect();
+  const Connection& connection = *net.caller;
   test::Peer writer(std::move(net.caller));
+  CHECK(cause_of_closing(connection).empty());
   for (int i = 0; i < 16; ++i) {
     writer.send(Bytes(Connection::max_backlog / 2));
     CHECK(writer.backlog() <= Connection::max_backlog);
   }
   CHECK_FALSE(writer.closed());
   net.run_until([&] { return writer.closed(); });
+  CHECK(cause_of_closing(connection) == "it left more than 1048576 bytes unread");
 }
 
 TEST_CASE("the urgent byte of a telnet Synch stays in the stream") {
