@@ -36,6 +36,13 @@ BitDecoder::Result BitDecoder::put(bool level) {
 
 void BitDecoder::shift_in(bool level) { bits_ |= u32{level} << count_++; }
 
+BitDecoder::Result BitDecoder::assemble(bool level) {
+  shift_in(level);
+  if (count_ < 8) return {};
+  count_ = 0;
+  return {Symbol::of(byte1(std::exchange(bits_, 0))), 1};
+}
+
 BitDecoder::Result BitDecoder::put_start_stop(bool level) {
   if (!in_phase_) {
     in_phase_ = !level && last_level_;
@@ -59,10 +66,7 @@ BitDecoder::Result BitDecoder::put_bsc(bool level) {
     count_ = 0;
     return {Symbol::of(last), in_phase_ ? 2 : 0};
   }
-  shift_in(level);
-  if (count_ < 8) return {};
-  count_ = 0;
-  return {Symbol::of(byte1(std::exchange(bits_, 0))), 1};
+  return assemble(level);
 }
 
 BitDecoder::Result BitDecoder::put_sdlc(bool level) {
@@ -82,10 +86,7 @@ BitDecoder::Result BitDecoder::put_sdlc(bool level) {
     return {Symbol::mark(), 1};
   }
   if (ones_before >= most_ones) return {};
-  shift_in(one);
-  if (count_ < 8) return {};
-  count_ = 0;
-  return {Symbol::of(byte1(std::exchange(bits_, 0))), 1};
+  return assemble(one);
 }
 
 void BitEncoder::append(u32 bits, int count) {

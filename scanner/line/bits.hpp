@@ -32,6 +32,8 @@ class BitDecoder {
   Result put_bsc(bool level);
   Result put_sdlc(bool level);
   void shift_in(bool level);
+  /// Shifts in a bit of a synchronous character, which the eighth completes.
+  Result assemble(bool level);
 
   Protocol protocol_;
   int character_bits_;

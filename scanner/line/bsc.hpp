@@ -129,7 +129,6 @@ class Parser {
   std::vector<Message> feed(ByteView bytes);
   /// Forgets a message that was cut short.
   void reset();
-  bool in_message() const { return tracker_.in_message(); }
 
  private:
   void keep(Bytes& field, u8 byte);

@@ -110,7 +110,7 @@ class PhysicalUnit final : sdlc::Secondary::User, LogicalUnit::Path {
   }
 
   void refuse(const Piu& piu, Sense why) {
-    if (!piu.is_response() && piu.wants_negative()) send(piu.negative(why));
+    if (const auto response = piu.answer(why)) send(*response);
   }
 
   void send(const Piu& piu) override {

@@ -72,9 +72,13 @@ void LogicalUnit::from_sscp(const Piu& request) {
     path_.send(request.positive());
   } else if (active_ && request.category() == rh::function_data && !request.has(rh::formatted)) {
     sscp_message(request);
-  } else if (request.wants_negative()) {
-    path_.send(request.negative(active_ ? sense::function_not_supported : sense::lu_not_active));
+  } else {
+    answer(request, active_ ? sense::function_not_supported : sense::lu_not_active);
   }
+}
+
+void LogicalUnit::answer(const Piu& request, Sense sense) {
+  if (const auto response = request.answer(sense)) path_.send(*response);
 }
 
 void LogicalUnit::sscp_message(const Piu& request) {
@@ -83,11 +87,8 @@ void LogicalUnit::sscp_message(const Piu& request) {
                         : message_.size() + request.ru.size() > Session::max_chain
                             ? sense::ru_length
                             : 0;
-  if (problem != 0) {
-    if (request.wants_negative()) path_.send(request.negative(problem));
-    return;
-  }
-  if (request.wants_positive()) path_.send(request.positive());
+  answer(request, problem);
+  if (problem != 0) return;
   append(message_, request.ru);
   if (!request.has(rh::end_chain)) return;
   const Bytes message = std::exchange(message_, {});
@@ -150,8 +151,7 @@ void LogicalUnit::from_application(const Piu& piu) {
   } else {
     problem = sense::no_session;
   }
-  if (piu.is_response() || !piu.wants_negative()) return;
-  path_.send(problem != 0 ? piu.negative(problem) : piu.positive());
+  answer(piu, problem);
 }
 
 Sense LogicalUnit::bind(const Piu& request) {
@@ -232,10 +232,13 @@ void LogicalUnit::text_input(ByteView text) {
     console().prompt(true);  // VTAM would call it an unsupported function.
   } else if (text.size() > max_command) {
     notice(fmt::format("Not sent: a command can have at most {} characters.", max_command));
+  } else if (command_ && path_.congested()) {
+    // Pausing is no bound here: each new client is read once before it can be paused.
+    notice("Not sent: the host has not taken the last command.");
   } else {
     send_command(text);
-    throttle();
   }
+  throttle();
 }
 
 void LogicalUnit::system_request() {

@@ -51,6 +51,7 @@ class LogicalUnit final : public Terminal {
   void drained() override;
 
   void from_sscp(const sna::Piu& request);
+  void answer(const sna::Piu& request, sna::Sense sense);
   void sscp_message(const sna::Piu& request);
   void sscp_response(const sna::Piu& response);
   void from_application(const sna::Piu& piu);

@@ -273,10 +273,11 @@ void Session::apply_indicators(u32 bits) {
 }
 
 void Session::answer(const Piu& request, Sense sense) {
-  if (!(sense != 0 ? request.wants_negative() : request.wants_positive())) return;
+  const auto response = request.answer(sense);
+  if (!response) return;
   // Responses keep their order, unless a host that never waits for them would fill the queue.
   if (request.expedited || now_.owed.size() >= 2 * max_owed) {
-    send_(sense != 0 ? request.negative(sense) : request.positive());
+    send_(*response);
   } else {
     now_.owed.push_back({.request = stub(request), .sense = sense});
   }
@@ -289,7 +290,7 @@ void Session::settle() {
     const Owed& owed = now_.owed.front();
     if (owed.wait == Owed::Wait::client_response) return;
     if (owed.wait == Owed::Wait::client_read && !taken) return;
-    send_(owed.sense != 0 ? owed.request.negative(owed.sense) : owed.request.positive());
+    if (const auto response = owed.request.answer(owed.sense)) send_(*response);
   }
   if (taken && !suspended_ && now_.status_owed != 0)
     send_status(std::exchange(now_.status_owed, 0));

@@ -110,6 +110,11 @@ Piu Piu::negative(Sense why) const {
   return response;
 }
 
+std::optional<Piu> Piu::answer(Sense sense) const {
+  if (is_response() || !(sense != 0 ? wants_negative() : wants_positive())) return std::nullopt;
+  return sense != 0 ? negative(sense) : positive();
+}
+
 Piu Piu::pacing_response() const { return reply_to(*this, rh::pacing); }
 
 }  // namespace fep::scanner::sna

@@ -37,7 +37,6 @@ constexpr u32 pacing = at(1, 7);
 constexpr u32 begin_bracket = at(2, 0);
 constexpr u32 end_bracket = at(2, 1);
 constexpr u32 change_direction = at(2, 2);
-constexpr u32 alternate_code = at(2, 4);
 /// A request with a code, in a category, that wants an answer.
 constexpr u32 command(u32 kind) { return kind | formatted | only_in_chain | definite1; }
 constexpr std::size_t size = 3;
@@ -55,14 +54,13 @@ constexpr u8 lustat = 0x04, actlu = 0x0D, dactlu = 0x0E, actpu = 0x11, dactpu = 
 namespace service {
 constexpr u32 contact = 0x010201, discontact = 0x010202, ipl_init = 0x010203, ipl_text = 0x010204,
               ipl_final = 0x010205, dump_init = 0x010206, dump_text = 0x010207,
-              dump_final = 0x010208, power_off = 0x010209, actlink = 0x01020A, dactlink = 0x01020B,
+              dump_final = 0x010208, actlink = 0x01020A, dactlink = 0x01020B,
               connect_out = 0x01020E, abandon_connection = 0x01020F, set_control_vector = 0x010211,
               activate_connect_in = 0x010216, deactivate_connect_in = 0x010217,
               assign_addresses = 0x010219, free_addresses = 0x01021A, request_discontact = 0x01021B,
               contacted = 0x010280, inoperative = 0x010281, request_contact = 0x010284,
-              entering_slowdown = 0x010214, exiting_slowdown = 0x010215, notify = 0x810620,
-              terminate_self = 0x010683, initiate_self = 0x010681,
-              terminate_self_format1 = 0x810683;
+              entering_slowdown = 0x010214, exiting_slowdown = 0x010215, terminate_self = 0x010683,
+              initiate_self = 0x010681, terminate_self_format1 = 0x810683;
 }  // namespace service
 
 /// Category and modifier, then two bytes that are usually zero.
@@ -76,10 +74,9 @@ constexpr Sense not_available = 0x08010000, intervention_required = 0x08020000,
                 presentation_space_lost = 0x082B0000, component_disconnected = 0x08310000,
                 ru_length = 0x10020000, function_not_supported = 0x10030000,
                 parameter_error = 0x10050000, category_not_supported = 0x10070000,
-                chaining = 0x20020000, bracket = 0x20030000, direction = 0x20040000,
-                data_traffic_reset = 0x20050000, unknown_destination = 0x80040000,
-                no_session = 0x80050000, segmenting = 0x80070000, pu_not_active = 0x80080000,
-                lu_not_active = 0x80090000, not_supported = 0x080C0000,
+                chaining = 0x20020000, data_traffic_reset = 0x20050000,
+                unknown_destination = 0x80040000, no_session = 0x80050000, segmenting = 0x80070000,
+                pu_not_active = 0x80080000, lu_not_active = 0x80090000, not_supported = 0x080C0000,
                 insufficient_resource = 0x08120000, bracket_bid_reject_rtr = 0x08140000;
 
 /// Whether it is this code, whatever its last two bytes.
@@ -119,6 +116,8 @@ struct Piu {
   /// The response to this request. It repeats the code, and `more` follows that.
   Piu positive(ByteView more = {}) const;
   Piu negative(Sense why) const;
+  /// Whichever of those two `sense` calls for, where zero is success; nothing if it is not wanted.
+  std::optional<Piu> answer(Sense sense = 0) const;
   /// The isolated pacing response to this request.
   Piu pacing_response() const;
 
