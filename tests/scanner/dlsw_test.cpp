@@ -7,7 +7,7 @@
 #include "emu/base/crc.hpp"
 #include "emu/base/text.hpp"
 #include "scanner/station/dlsw/circuit.hpp"
-#include "scanner/station/sdlc/control.hpp"
+#include "scanner/station/sdlc/frame.hpp"
 #include "tests/scanner/station_bench.hpp"
 
 namespace fep::test {
@@ -302,6 +302,29 @@ TEST_CASE("the partner is granted more only as the controller takes what it has 
 
   for (std::size_t i = 0; i < Circuit::max_undelivered; ++i) end.say(Type::information, 0, {1});
   CHECK(end.messages("FEP523W") == 1);
+}
+
+TEST_CASE("a partner that grants freely and never reads is cut off, and its station fails") {
+  Switch end;
+  end.connect();
+  for (int i = 0; i < 30; ++i) end.say(Type::flow_control, grant);
+  end.partner->stall(true);
+  for (int i = 0; i < 80; ++i) {
+    end.station->receive(sdlc::make_frame(0xC1, {.sent = i % sdlc::modulus}, Bytes(16000)));
+  }
+  end.run();
+  CHECK(end.poll("C1 11") == "C11F");
+  CHECK(end.messages("FEP522I") == 1);
+  CHECK_THAT(end.log.at(end.log.size() - 2), Catch::Contains("bytes unread"));
+}
+
+TEST_CASE("a second partner is refused, and the first keeps its circuit") {
+  Switch end;
+  end.connect();
+  const Peer second(end.network, end.port);
+  CHECK(end.offer(1) == 1);
+  CHECK(second.closed());
+  CHECK(end.messages("FEP502W") == 1);
 }
 
 TEST_CASE("a circuit that either end halts or restarts can be used again") {

@@ -126,6 +126,24 @@ TEST_CASE("a command too long for one RU is refused on the screen") {
   CHECK(client.shows("at most 252"));
 }
 
+TEST_CASE("callers that send commands and get themselves dropped pile nothing up for the host") {
+  ClusterBench bench;
+  bench.activate();
+  // Each is a record with one letter. The last bytes leave TN3270E.
+  std::string burst;
+  for (int i = 0; i < 100; ++i) burst += "0700000000 C1 FFEF";
+  for (int caller = 0; caller < 20; ++caller) {
+    Client3270& client = bench.connect();
+    client.send_raw(from_hex(burst + "FFFC28"));
+    bench.run();
+    REQUIRE(client.closed());
+  }
+  CHECK(bench.clients.back().shows("has not taken the last command"));
+  CHECK(bench.collect().size() == 64);
+  bench.connect().enter("logon");
+  CHECK(bench.collect().size() == 1);
+}
+
 TEST_CASE("the SSCP's greeting waits for a client, but an answer to another client does not") {
   ClusterBench bench;
   bench.activate();
@@ -237,10 +255,21 @@ TEST_CASE("a chain is one record, and a broken one is refused once") {
   CHECK(bench.exchange(to_lu + "018020 C2") == hex({positive}));
   REQUIRE(client.records.size() == 1);
   CHECK(to_hex(client.records[0].bytes) == "F5C3C1C2");
+}
 
-  const std::string part = to_hex(Bytes(16000, 0x40));
-  for (int i = 0; i < 6; ++i) bench.put(to_lu + (i == 0 ? "029000" : "009000") + part);
-  CHECK(bench.collect() == hex({negative("1002")}));
+TEST_CASE("a chain, an RU in segments or an SSCP's message of over 64 KB is refused") {
+  const auto [first, further, refusal] = GENERATE(table<std::string, std::string, std::string>(
+      {{to_lu + "029000", to_lu + "009000", negative("1002")},
+       {"2A00 0201 0001 039000", "2200 0201 0001", negative("1002")},
+       {"2E00 0200 0001 029000", "2E00 0200 0001 009000", "2C00 0002 0001 879000 10020000"}}));
+  ClusterBench bench;
+  const Client3270& client = bench.log_on();
+  if (first.starts_with("2E00 0200")) bench.control("3201");
+  const std::size_t records = client.records.size();
+  const std::string quarter = to_hex(Bytes(16000, 0x40));
+  for (int i = 0; i < 4; ++i) CHECK(bench.exchange((i == 0 ? first : further) + quarter).empty());
+  CHECK(bench.exchange(further + quarter) == hex({refusal}));
+  CHECK(client.records.size() == records);
 }
 
 TEST_CASE("input waits for its turn, and begins a bracket only between brackets") {
@@ -481,6 +510,18 @@ TEST_CASE("a stalled client holds up no other LU, and all that was not refused r
   stalled.stall(false);
   CHECK(bench.collect() == hex({"2C00 0102 0001 830100", "2C00 0102 0001 4B8000 04 00010000"}));
   CHECK(stalled.records.size() == accepted);
+}
+
+TEST_CASE("a stalled client is dropped once output that cannot be refused passes the limit") {
+  ClusterBench bench;
+  bench.log_on().stall(true);
+  const std::string write = to_lu + "030000 F5C3" + to_hex(Bytes(16000, 0xC1));
+  for (int i = 0; i < 65; ++i) bench.put(write);
+  CHECK(bench.collect().empty());
+  bench.put(write);
+  CHECK(bench.collect() == hex({"2C00 0002 0001 0B8000 010683 00 F300"}));
+  CHECK_THAT(bench.log.at(bench.log.size() - 2),
+             Catch::StartsWith("FEP403W") && Catch::Contains("bytes unread"));
 }
 
 TEST_CASE("a client that floods is read as fast as the host polls, or dropped if out of turn") {

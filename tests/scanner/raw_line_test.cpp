@@ -147,6 +147,18 @@ TEST_CASE("framing hdlc passes a wrong FCS on, and drops aborted, short and endl
   CHECK(bench.messages("FEP510W") == 1);
 }
 
+TEST_CASE("the longest frame passes in either framing, and one a byte longer does not") {
+  const auto framing = GENERATE(SdlcFraming::hdlc, SdlcFraming::i3705);
+  RawBench bench(RawSdlcSettings{framing});
+  for (const std::size_t size : {max_socket_frame, max_socket_frame + 1}) {
+    Bytes socket;
+    encode_frame(framing, with_fcs(Bytes(size - fcs_size, 0x40)), socket);
+    bench.partner->send(socket);
+    CHECK(bench.read().size() == (size == max_socket_frame ? size : 0));
+  }
+  CHECK(bench.messages("FEP510W") == 1);
+}
+
 TEST_CASE("framing i3705 sends everything up to the poll in one write") {
   RawBench bench(RawSdlcSettings{SdlcFraming::i3705});
   bench.station->receive(with_fcs(from_hex("C1 00 AB")));

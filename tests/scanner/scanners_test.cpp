@@ -145,6 +145,22 @@ TEST_CASE("a Type 2 tells an SDLC flag from the data 7E, and drops a frame that 
   CHECK_FALSE(rig.line.leads().rts);
 }
 
+TEST_CASE("a line aborts a frame past its limit, and keeps no input past its capacity") {
+  ScriptedStation station(Protocol::sdlc);
+  Line line({}, station);
+  for (const std::size_t size : {Line::max_frame + 1, Line::max_frame}) {
+    line.transmit(Symbol::flag());
+    for (std::size_t n = 0; n < size; ++n) line.transmit(Symbol::of(0x40));
+    line.transmit(Symbol::flag());
+  }
+  REQUIRE(station.pieces.size() == 1);
+  CHECK(station.pieces[0].size() == Line::max_frame);
+
+  line.set_dtr(true);
+  station.say(Bytes(SymbolQueue::capacity + 1));
+  CHECK(line.backlog() == SymbolQueue::capacity - 1);  // The opening flag counts too.
+}
+
 TEST_CASE("a Type 2 gives the next character only when the last has been served") {
   OneLine rig(Protocol::sdlc);
   rig.set_state(0x20, 0x85);

@@ -3,6 +3,7 @@
 #include <catch2/catch.hpp>
 
 #include "emu/base/text.hpp"
+#include "scanner/line/line.hpp"
 #include "scanner/station/line_editor.hpp"
 #include "scanner/station/socket_station.hpp"
 #include "tests/scanner/station_bench.hpp"
@@ -137,6 +138,35 @@ TEST_CASE("a client that does not read holds up the transmitter until it does") 
   tty.client->stall(false);
   CHECK(tty.screen().size() == size);
   CHECK_FALSE(tty.wire.congested);
+}
+
+TEST_CASE("a million breaks in a row are one, and the line typed after them arrives") {
+  StationBench bench;
+  Line line({}, GENERATE(true, false) ? make_tty(bench.listening()) : make_2741(bench.listening()));
+  Peer client(bench.network, bench.port);
+  const Bytes control_c(SymbolQueue::capacity / 16, 0x03);
+  for (int i = 0; i < 16; ++i) {
+    client.send(control_c);
+    bench.run();
+  }
+  client.send("a\r" + break_key + break_key);
+  bench.run();
+  REQUIRE(line.backlog() > 0);
+  CHECK(line.receive() == Symbol::space());
+  while (line.backlog() > 0) REQUIRE(line.receive().kind == Symbol::Kind::byte);
+  CHECK(line.receive() == Symbol::space());
+  CHECK(line.input().empty());
+}
+
+TEST_CASE("a client that types on and never reads its echo is cut off, and the log says why") {
+  Terminal tty(plain);
+  tty.type(agree_to_echo);
+  tty.client->stall(true);
+  const std::string keys(net::Connection::max_backlog / 2, 'x');
+  for (int i = 0; i < 3; ++i) tty.type(keys);
+  CHECK_FALSE(tty.wire.connected);
+  CHECK_FALSE(tty.wire.congested);
+  CHECK_THAT(tty.log.back(), Catch::StartsWith("FEP501I") && Catch::Contains("bytes unread"));
 }
 
 TEST_CASE("a second client is told that the line is in use, and gets it once the first has left") {
