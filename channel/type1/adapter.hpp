@@ -8,9 +8,8 @@
 // with emulation subchannels is a selective reset of that address.
 #pragma once
 
-#include <memory>
-
 #include "channel/adapter.hpp"
+#include "channel/bank.hpp"
 #include "channel/type1/bits.hpp"
 
 namespace fep::channel::type1 {
@@ -85,28 +84,23 @@ class Adapter final : public channel::Adapter {
 };
 
 /// Registers X'60' to X'67', and X'6C' to X'6F' of a Type 4. They reach the selected adapter.
-class Bank final : public emu::Unit {
+class Bank final : public channel::Bank<Adapter, Register> {
  public:
-  explicit Bank(emu::Bus& bus) : bus_(bus) {}
+  using Base = channel::Bank<Adapter, Register>;
+  using Base::Base;
 
   /// In the next position.
   Adapter& add(const Adapter::Slot& slot);
   void update_requests();
 
-  std::optional<u32> input(u8 address) override;
   bool output(u8 address, u32 value) override;
   void reset() override;
-  void ipl_acknowledged() override;
   u16 sense_selection() override;
 
  private:
-  Adapter* at(std::size_t position) const;
   bool are_type4() const { return adapters_.front()->spec().type == 4; }
   void control_type4(u16 value);
 
-  emu::Bus& bus_;
-  std::vector<std::unique_ptr<Adapter>> adapters_;
-  std::size_t selected_ = 0;
   bool automatic_ = false;  ///< The next Input X'77' selects.
 };
 

@@ -109,27 +109,20 @@ Adapter::Urgency Adapter::urgency() const {
 }
 
 Adapter& Bank::add(const Adapter::Slot& slot) {
-  const auto attach = [this](Register first, Register last) {
-    bus_.attach(*this, static_cast<u8>(first), static_cast<u8>(last));
-  };
-  adapters_.push_back(std::make_unique<Adapter>(slot, *this));
+  Adapter& adapter = fit(std::make_unique<Adapter>(slot, *this));
   attach(Register::selection, Register::control);
   if (are_type4()) attach(Register::buffer_control, Register::steal_address);
   bus_.type1_adapter_fitted = true;
-  return *adapters_.back();
-}
-
-Adapter* Bank::at(std::size_t position) const {
-  return position < adapters_.size() ? adapters_[position].get() : nullptr;
+  return adapter;
 }
 
 void Bank::update_requests() {
   Latches level1;
   Latches level3;
-  if (const Adapter* selected = at(selected_)) {
-    level1.set(emu::in76::adapter1, selected->level1_request());
-    level3.set(emu::in77::adapter1, selected->selection_request());
-    level3.set(emu::in77::data_status, selected->data_status_request());
+  if (const Adapter* adapter = selected()) {
+    level1.set(emu::in76::adapter1, adapter->level1_request());
+    level3.set(emu::in77::adapter1, adapter->selection_request());
+    level3.set(emu::in77::data_status, adapter->data_status_request());
   }
   for (const auto& adapter : adapters_) {
     if (!are_type4()) break;
@@ -143,24 +136,16 @@ u16 Bank::sense_selection() {
   if (std::exchange(automatic_, false)) {
     const auto& most_urgent = *std::ranges::max_element(
         adapters_, {}, [](const auto& adapter) { return adapter->urgency(); });
-    if (most_urgent->urgency() != Adapter::Urgency::none) selected_ = most_urgent->position();
+    if (most_urgent->urgency() != Adapter::Urgency::none) select(most_urgent->position());
     update_requests();
   }
-  return in77_selected(selected_);
-}
-
-std::optional<u32> Bank::input(u8 address) {
-  if (!at(selected_)) return std::nullopt;
-  return at(selected_)->input(Register{address});
+  return in77_selected(selected_position());
 }
 
 bool Bank::output(u8 address, u32 value) {
-  if (Register{address} == Register::control && are_type4()) {
-    control_type4(static_cast<u16>(value));
-    return true;
-  }
-  if (at(selected_)) at(selected_)->output(Register{address}, static_cast<u16>(value));
-  return at(selected_) != nullptr;
+  if (Register{address} != Register::control || !are_type4()) return Base::output(address, value);
+  control_type4(static_cast<u16>(value));
+  return true;
 }
 
 // NCP selects each of the four positions in turn, whether an adapter is there or not.
@@ -169,23 +154,18 @@ void Bank::control_type4(u16 value) {
   const std::size_t named = byte0(value & out67::adapter);
   if (value == 0) automatic_ = true;
   if (bits.has(out67::select_adapter)) {
-    selected_ = named;
+    select(named);
     automatic_ = false;
   }
-  if (Adapter* adapter = at(bits.has(out67::borrow_adapter) ? named : selected_)) {
+  if (Adapter* adapter = bits.has(out67::borrow_adapter) ? at(named) : selected()) {
     adapter->output(Register::control, value);
   }
   update_requests();
 }
 
 void Bank::reset() {
-  selected_ = 0;
   automatic_ = false;
-  for (const auto& adapter : adapters_) adapter->reset();
-}
-
-void Bank::ipl_acknowledged() {
-  for (const auto& adapter : adapters_) adapter->ipl_acknowledged();
+  Base::reset();
 }
 
 }  // namespace fep::channel::type1

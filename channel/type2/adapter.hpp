@@ -7,9 +7,8 @@
 // not lock out the other.
 #pragma once
 
-#include <memory>
-
 #include "channel/adapter.hpp"
+#include "channel/bank.hpp"
 #include "channel/type2/bits.hpp"
 
 namespace fep::channel::type2 {
@@ -82,23 +81,16 @@ class Adapter final : public channel::Adapter {
 };
 
 /// Registers X'50' to X'5F', which reach the adapter that Output X'57' last named.
-class Bank final : public emu::Unit {
+class Bank final : public channel::Bank<Adapter, Register> {
  public:
-  explicit Bank(emu::Bus& bus) : bus_(bus) {}
+  using Base = channel::Bank<Adapter, Register>;
+  using Base::Base;
 
   /// In position 0 or 1.
   Adapter& add(const Adapter::Slot& slot);
   void update_requests();
 
-  std::optional<u32> input(u8 address) override;
   bool output(u8 address, u32 value) override;
-  void reset() override;
-  void ipl_acknowledged() override;
-
- private:
-  emu::Bus& bus_;
-  std::array<std::unique_ptr<Adapter>, 2> adapters_;
-  Adapter* selected_ = nullptr;
 };
 
 }  // namespace fep::channel::type2

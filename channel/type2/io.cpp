@@ -82,18 +82,14 @@ void Adapter::set_mode(Latches bits) {
 }
 
 Adapter& Bank::add(const Adapter::Slot& slot) {
-  auto& place = adapters_.at(slot.position);
-  place = std::make_unique<Adapter>(slot, *this);
-  if (!selected_) selected_ = place.get();
-  bus_.attach(*this, static_cast<u8>(Register::incwar), static_cast<u8>(Register::last));
-  return *place;
+  attach(Register::incwar, Register::last);
+  return fit(std::make_unique<Adapter>(slot, *this));
 }
 
 void Bank::update_requests() {
   Latches level1;
   Latches level3;
   for (const auto& adapter : adapters_) {
-    if (!adapter) continue;
     const bool first = adapter->position() == 0;
     level1.set(first ? emu::in76::adapter1 : emu::in76::adapter2, adapter->level1_request());
     level3.set(first ? emu::in77::adapter1 : emu::in77::adapter2, adapter->level3_request());
@@ -101,29 +97,10 @@ void Bank::update_requests() {
   bus_.request(*this, level1.value(), level3.value());
 }
 
-std::optional<u32> Bank::input(u8 address) {
-  if (!selected_) return std::nullopt;
-  return selected_->input(Register{address});
-}
-
 bool Bank::output(u8 address, u32 value) {
   const bool selects = Register{address} == Register::mode;
-  if (selects) selected_ = adapters_[Latches(value).has(out57::select_adapter1) ? 0 : 1].get();
-  if (selected_) selected_->output(Register{address}, static_cast<u16>(value));
-  return selected_ || selects;
-}
-
-void Bank::reset() {
-  selected_ = adapters_[adapters_[0] ? 0 : 1].get();
-  for (const auto& adapter : adapters_) {
-    if (adapter) adapter->reset();
-  }
-}
-
-void Bank::ipl_acknowledged() {
-  for (const auto& adapter : adapters_) {
-    if (adapter) adapter->ipl_acknowledged();
-  }
+  if (selects) select(Latches(value).has(out57::select_adapter1) ? 0 : 1);
+  return Base::output(address, value) || selects;
 }
 
 }  // namespace fep::channel::type2

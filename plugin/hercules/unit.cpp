@@ -2,16 +2,18 @@
 
 #include <utility>
 
+#include "channel/commands.hpp"
+
 namespace fep::plugin::hercules {
 namespace status = channel::status;
 
 namespace {
-constexpr u8 sense_command = 0x04;
 constexpr u8 intervention_required = 0x40;
 }  // namespace
 
 channel::Ending not_ready(const channel::Ccw& ccw) {
-  if (ccw.code != sense_command || ccw.data.empty()) return {status::done | status::unit_check};
+  if (ccw.code != channel::command::sense || ccw.data.empty())
+    return {status::done | status::unit_check};
   ccw.data[0] = intervention_required;
   return {status::done, 1};
 }

@@ -2,13 +2,12 @@
 
 #include <utility>
 
+#include "channel/commands.hpp"
+
 namespace fep::plugin {
 namespace status = channel::status;
 
 namespace {
-constexpr u8 write_break = 0x09;
-constexpr u8 write_start0 = 0x31;
-constexpr u8 write_start1 = 0x51;
 constexpr channel::Ending absent{.not_operational = true};
 }  // namespace
 
@@ -70,13 +69,14 @@ void Subchannel::start(Command& command) {
 }
 
 void Subchannel::adjust(const channel::Ccw& ccw, channel::Ending& ending) {
-  if (ccw.code == write_start0 || ccw.code == write_start1) writing_pius_ = true;
+  if (ccw.code == channel::command::write_start0 || ccw.code == channel::command::write_start1)
+    writing_pius_ = true;
   if ((ending.status & ~status::modifier) != status::done) return;
   if (halted_ && ccw.chain_command) {
     // Hercules would go on with the chain. Channel end alone stops it, and device end follows.
     status_ |=
         static_cast<u8>(std::exchange(ending.status, status::channel_end) & ~status::channel_end);
-  } else if (attention_overdue_ && writing_pius_ && ccw.code == write_break &&
+  } else if (attention_overdue_ && writing_pius_ && ccw.code == channel::command::write_break &&
              ending.status == status::done) {
     // A host that starts one program straight after another leaves no gap for attention. Of a
     // write program's commands, VTAM heeds it on this one only.

@@ -13,7 +13,7 @@ namespace fep::plugin {
 /// Any thread but the controller's may call anything here. Only execute() and close() wait.
 class Subchannel final : private channel::Host {
  public:
-  /// Connects to the port. `status_waiting` says, on any thread, that take_status() has something.
+  /// Connects to the port. `status_waiting` says, on any thread, that offer_status() has something.
   /// The runtime must be running, and must last until close().
   Subchannel(Runtime& runtime, channel::Port& port, Job status_waiting);
   ~Subchannel() override { close(); }

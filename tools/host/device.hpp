@@ -15,11 +15,6 @@ namespace fep::tools {
 namespace command {
 using namespace channel::command;
 constexpr u8 tic = 0x08;
-constexpr u8 write_start0 = 0x31;
-constexpr u8 write_start1 = 0x51;
-constexpr u8 read_start0 = 0x32;
-constexpr u8 read_start1 = 0x52;
-constexpr u8 restart_reset = 0x93;
 }  // namespace command
 
 /// As in byte 4 of a System/370 CCW.
