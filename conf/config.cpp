@@ -6,7 +6,9 @@
 
 #include "conf/devices.hpp"
 #include "conf/rules.hpp"
+#include "conf/storage.hpp"
 #include "conf/table.hpp"
+#include "emu/addresses.hpp"
 #include "emu/base/text.hpp"
 #include "emu/base/text_file.hpp"
 
@@ -15,10 +17,8 @@ namespace {
 
 using emu::Family;
 
-constexpr u32 last_line_address = 0x1FF;
 constexpr u32 slowest_line = 45;
 constexpr u32 fastest_line = 10'000'000;
-constexpr u32 usual_storage = emu::kilobytes(256);
 
 constexpr std::string_view standard_text = R"(
 [[line]]
@@ -36,21 +36,15 @@ Family read_family(const Value& value) {
 }
 
 u32 read_storage(const Value& value, Family family) {
-  std::string size = to_upper(value.text());
-  std::erase(size, ' ');
-  std::vector<std::string> sizes;
-  for (const u32 bytes : storage_sizes(family)) {
-    const std::string count = std::to_string(bytes / emu::kilobytes(1));
-    if (size == count || size == count + "K" || size == count + "KB") return bytes;
-    sizes.push_back(count + "K");
-  }
-  value.must_be(fmt::format("a size that the {} was built with: {}", name(family), one_of(sizes)));
+  if (const auto bytes = storage_named(family, value.text())) return *bytes;
+  value.must_be(
+      fmt::format("a size that the {} was built with: {}", name(family), storage_choices(family)));
 }
 
 emu::Model read_model(const Value& file) {
   emu::Model model;
   if (const Value* value = file.find("model")) model.family = read_family(*value);
-  model.storage = std::min(usual_storage, storage_sizes(model.family).back());
+  model.storage = usual_storage(model.family);
   if (const Value* value = file.find("storage")) model.storage = read_storage(*value, model.family);
   return model;
 }
@@ -99,7 +93,7 @@ void read_scanners(const std::vector<Value>& list, Config& config) {
   if (list.empty()) config.scanners.push_back(type2);
 }
 
-u16 read_address(const Value& value) { return static_cast<u16>(value.hex(0, last_line_address)); }
+u16 read_address(const Value& value) { return static_cast<u16>(value.hex(0, emu::highest_line)); }
 
 void read_autocall(const Value& table, Line& line) {
   const Value* unit = table.find("autocall");

@@ -100,9 +100,9 @@ Bytes read_enter(const Value& value) {
   for (const Value& item : value.list()) {
     std::istringstream words(to_upper(item.text()));
     for (std::string word; words >> word;) {
-      const auto found = std::ranges::find(controls, word, &Names<u8>::value_type::first);
-      if (found == controls.end()) item.must_be(allowed);
-      characters.push_back(found->second);
+      const std::optional<u8> character = value_in(controls, word);
+      if (!character) item.must_be(allowed);
+      characters.push_back(*character);
     }
   }
   if (characters.empty()) value.must_be(allowed);

@@ -5,7 +5,7 @@
 #include <array>
 #include <utility>
 
-#include "conf/table.hpp"
+#include "conf/names.hpp"
 
 namespace fep::conf {
 namespace {

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "conf/devices.hpp"
-#include "conf/table.hpp"
+#include "conf/names.hpp"
 
 namespace fep::conf {
 namespace {

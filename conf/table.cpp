@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "emu/base/text.hpp"
 
@@ -156,15 +157,6 @@ Refusal::Refusal(std::string_view source, int at_line, std::string_view why)
 
 void refuse_at(std::string_view source, int line, std::string_view cause) {
   throw Refusal(source, line, cause);
-}
-
-std::string one_of(const std::vector<std::string>& words, std::string_view conjunction) {
-  std::string text;
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    if (i > 0) text += i + 1 < words.size() ? ", " : fmt::format(" {} ", conjunction);
-    text += words[i];
-  }
-  return text;
 }
 
 std::optional<u64> parse_hex(std::string_view text) {

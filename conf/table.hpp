@@ -8,9 +8,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
+#include "conf/names.hpp"
 #include "emu/base/types.hpp"
 
 namespace fep::conf {
@@ -22,20 +22,6 @@ struct Refusal : Error {
   std::string cause;
 };
 [[noreturn]] void refuse_at(std::string_view source, int line, std::string_view cause);
-
-/// "a", "a or b", "a, b or c".
-std::string one_of(const std::vector<std::string>& words, std::string_view conjunction = "or");
-
-template <typename T>
-using Names = std::vector<std::pair<std::string, T>>;
-
-template <typename T>
-std::string name_in(const Names<T>& names, T value) {
-  for (const auto& [name, each] : names) {
-    if (each == value) return name;
-  }
-  return {};
-}
 
 /// A scalar, a list or a table. Each accessor refuses a value of the wrong kind.
 class Value {
@@ -56,9 +42,7 @@ class Value {
   u32 hex(u32 least, u32 most) const;
   template <typename T>
   T choice(const Names<T>& names) const {
-    std::vector<std::string> words;
-    for (const auto& each : names) words.push_back(each.first);
-    return names[index_in(words)].second;
+    return names[index_in(words_in(names))].second;
   }
   /// Anything but a list is a list of one.
   std::vector<Value> list() const;

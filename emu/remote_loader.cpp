@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "emu/addresses.hpp"
 #include "emu/programs/builtin.hpp"
 
 namespace fep::emu {
@@ -20,15 +21,12 @@ constexpr u16 resident = bit(1, 7);
 /// Bits 0.0 to 0.4 of X'6B'. They belong to the programs, and survive an IPL.
 constexpr u16 program_flag_bits = 0xF800;
 
-/// As Input X'40' gives it.
-u32 vector_address(u16 line) { return 0x800U + 2U * line; }
-
 Bytes load_program(const Model& model, const RemoteLine& line) {
   Program program = builtin_program("remote");
   const auto at = [&](const char* symbol) { return program.symbols.at(symbol); };
   const u32 size = std::min(model.storage, u32{1} << model.width());
-  write16(program.text, at("TRANSMIT"), vector_address(line.address));
-  write16(program.text, at("RECEIVE"), vector_address(line.receive_address.value_or(line.address)));
+  write16(program.text, at("TRANSMIT"), line_vector(line.address));
+  write16(program.text, at("RECEIVE"), line_vector(line.receive_address.value_or(line.address)));
   write32(program.text, at("SIZE"), size);
   program.text[at("STATION")] = line.station;
   return program.text;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "emu/addresses.hpp"
 #include "scanner/type2/icw.hpp"
 #include "scanner/type3/icw.hpp"
 
@@ -116,8 +117,7 @@ u32 AttachmentBase::read_abar() {
     if (waiting_count_ != 0) presenter_.post();
     update_requests();
   }
-  constexpr u32 vector_table = 0x800;
-  return vector_table + static_cast<u32>(abar_ << abar_shift());
+  return emu::line_vector(abar_, abar_shift());
 }
 
 void AttachmentBase::load_abar(std::size_t address) {

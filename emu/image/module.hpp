@@ -11,13 +11,11 @@
 #include <optional>
 #include <string_view>
 
+#include "emu/addresses.hpp"
 #include "emu/image/library.hpp"
 #include "emu/program.hpp"
 
 namespace fep::emu {
-
-/// The 20-bit address space of the largest model.
-constexpr u32 max_program_size = 1 << 20;
 
 /// A flat image is placed and entered at `origin`, by default 0. Object decks are relocated to
 /// `origin`, and by default stay where the first was assembled. A load module lies at 0.

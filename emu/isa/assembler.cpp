@@ -15,7 +15,8 @@ namespace fep::emu {
 namespace {
 
 constexpr int max_passes = 16;
-constexpr u64 max_generated = u64{4} * address_limit;  // ORG lets a program overwrite itself
+constexpr u64 max_generated = u64{4} * max_program_size;  // ORG lets a program overwrite itself
+constexpr u64 max_spent = 4 * max_generated;
 constexpr std::size_t listed_bytes = 8;
 constexpr u32 section_boundary = 8;
 
@@ -145,7 +146,7 @@ class Pass : Scope {
     if (sections_.size() > 1 || section().end != section().start) {
       fail(statement().operation_place, "START must come before any section, code or data");
     } else if (!in.at_end()) {
-      origin_ = static_cast<u32>(in.number("the origin", 0, address_limit - 1));
+      origin_ = static_cast<u32>(in.number("the origin", 0, highest_address));
       if (origin_ % 2 != 0) complain(0, "the origin must be even");
     }
     open_section(false);
@@ -158,8 +159,8 @@ class Pass : Scope {
     if (to.space != Value::absolute && to.space != section().space) {
       return complain(0, "the address is in another section");
     }
-    move_to(
-        static_cast<u64>(in.within(to.number, 0, "the address", section().start, address_limit)));
+    move_to(static_cast<u64>(
+        in.within(to.number, 0, "the address", section().start, max_program_size)));
     line_->address = section().location;
   }
 
@@ -213,14 +214,14 @@ class Pass : Scope {
       const std::size_t offset = in.offset();
       const std::string name = in.symbol();
       in.rewind(offset);
-      const auto value = static_cast<u32>(in.number("an entry", 0, address_limit));
+      const auto value = static_cast<u32>(in.number("an entry", 0, max_program_size));
       assembly_.program.symbols[name] = value;
       if (!entry_) entry_ = value;
     } while (in.take(','));
   }
 
   void end(Operands& in) {
-    if (!in.at_end()) entry_ = static_cast<u32>(in.number("the entry point", 0, address_limit - 1));
+    if (!in.at_end()) entry_ = static_cast<u32>(in.number("the entry point", 0, highest_address));
   }
 
   void define(const Value& value) {
@@ -246,7 +247,7 @@ class Pass : Scope {
   }
 
   void move_to(u64 address) {
-    if (address > address_limit)
+    if (address > max_program_size)
       throw SyntaxError(0, "this is past the end of the largest storage");
     section().location = static_cast<u32>(address);
     section().end = std::max(section().end, section().location);
@@ -256,9 +257,9 @@ class Pass : Scope {
     u32 next = origin_;
     for (const Section& each : sections_) {
       if (each.space != Value::storage) continue;
-      if (next != origin_) next = std::min(round_up(next, section_boundary), address_limit);
+      if (next != origin_) next = std::min(round_up(next, section_boundary), max_program_size);
       layout_.section_starts[each.name] = next;
-      next = std::min(next + (each.end - each.start), address_limit);
+      next = std::min(next + (each.end - each.start), max_program_size);
     }
     image_.resize(next);
     assembly_.program.origin = origin_;
@@ -286,7 +287,8 @@ class Pass : Scope {
   const std::vector<Using>& usings() const override { return usings_; }
 
   void complain(std::size_t offset, std::string cause) override {
-    fail(statement().operand_place(offset), std::move(cause));
+    // Finding the place takes a walk over all the statement's cards.
+    if (!line_->error) fail(statement().operand_place(offset), std::move(cause));
   }
 
   void align(u32 boundary) override { move_to(round_up(section().location, boundary)); }
@@ -313,6 +315,14 @@ class Pass : Scope {
 
   void reserve(u64 length) override { move_to(section().location + length); }
 
+  void spend(u64 bytes) override {
+    spent_ += bytes;
+    if (spent_ > max_spent) {
+      throw SyntaxError(
+          0, fmt::format("the constants are over the limit of {} bytes of work", max_spent));
+    }
+  }
+
   Assembly& assembly_;
   const Layout& earlier_;
   Layout layout_;
@@ -322,6 +332,7 @@ class Pass : Scope {
   std::vector<Using> usings_;
   Bytes image_;  ///< From address 0.
   u64 generated_ = 0;
+  u64 spent_ = 0;
   u32 origin_ = 0;
   std::optional<u32> entry_;
 
@@ -349,6 +360,7 @@ void report_unsettled(Assembly& assembly, const Layout& before, const Layout& af
 
 Assembly assemble(std::vector<Statement> statements) {
   Assembly assembly;
+  assembly.lines.reserve(statements.size());
   for (Statement& each : statements) assembly.lines.push_back({std::move(each), {}, {}, {}});
   Layout earlier;
   for (int pass = 1;; ++pass) {

@@ -82,11 +82,10 @@ std::string disassemble(u32 address, u16 word, u16 second_word, const Labels& la
 
 std::string disassemble(u32 address, ByteView code, const Labels& labels) {
   std::string source;
+  auto next = labels.upper_bound(address);
   while (!code.empty()) {
     // No statement runs over a label that could start one.
-    auto next = labels.upper_bound(address + 1);
-    while (next != labels.end() && next->first % 2 != 0 && next->first - address < code.size())
-      ++next;
+    while (next != labels.end() && (next->first <= address + 1 || next->first % 2 != 0)) ++next;
     const ByteView room =
         next == labels.end()
             ? code

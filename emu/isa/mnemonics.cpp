@@ -10,8 +10,6 @@
 namespace fep::emu {
 namespace {
 
-using i64 = std::int64_t;
-
 constexpr i64 long_reach = 2046;
 constexpr i64 short_reach = 126;
 
@@ -126,7 +124,7 @@ class Reader {
         result_.value = static_cast<u16>(in_.number("the external register", 0, 127));
         return;
       case address:
-        address_ = static_cast<u32>(in_.number("the address", 0, address_limit - 1));
+        address_ = static_cast<u32>(in_.number("the address", 0, highest_address));
         result_.value = static_cast<u16>(address_ >> 16);
         return;
       case no_operands:

@@ -2,26 +2,31 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "emu/base/types.hpp"
+#include "emu/addresses.hpp"
 
 namespace fep::emu {
 
-/// The 20-bit address space of the largest model.
-constexpr u32 address_limit = 1 << 20;
+using i64 = std::int64_t;
+
+constexpr i64 greatest_value = std::numeric_limits<u32>::max();
+
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
 /// What one base register reaches.
-constexpr std::int64_t displacement_limit = 128;
+constexpr i64 displacement_limit = 128;
 
 struct Value {
   /// What the number counts from. Each dummy section has a number above these.
   static constexpr std::size_t absolute = 0;
   static constexpr std::size_t storage = 1;
 
-  std::int64_t number = 0;
+  i64 number = 0;
   std::size_t space = absolute;
   u32 length = 1;          ///< The length attribute.
   std::optional<u8> byte;  ///< EQUR: the number is a register, and this is its byte.
@@ -47,6 +52,9 @@ class Scope {
   virtual void define_here(u32 length) = 0;
   virtual void emit(ByteView code) = 0;
   virtual void reserve(u64 length) = 0;
+  /// Counts bytes that are about to be worked on, even if none of them is emitted. Throws
+  /// SyntaxError once there have been too many.
+  virtual void spend(u64 bytes) = 0;
 };
 
 /// A mistake after which the rest of the statement cannot be read.
@@ -72,7 +80,7 @@ class Operands {
   [[noreturn]] void refuse(std::string_view wanted) const;
 
   std::string symbol();
-  std::int64_t decimal();
+  i64 decimal();
   /// What is between apostrophes, where '' and && stand for one character.
   std::string quoted();
   /// Quoted text as EBCDIC or ASCII.
@@ -82,9 +90,8 @@ class Operands {
 
   Value expression();
   /// An expression within a range; otherwise a complaint about `what`, and the result is `low`.
-  std::int64_t number(std::string_view what, std::int64_t low, std::int64_t high);
-  std::int64_t within(std::int64_t number, std::size_t where, std::string_view what,
-                      std::int64_t low, std::int64_t high) const;
+  i64 number(std::string_view what, i64 low, i64 high);
+  i64 within(i64 number, std::size_t where, std::string_view what, i64 low, i64 high) const;
   u8 reg();
   /// R(N), or a symbol from EQUR.
   Value register_byte();

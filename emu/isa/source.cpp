@@ -139,12 +139,7 @@ class SourceReader {
   explicit SourceReader(bool may_copy) : may_copy_(may_copy) {}
 
   void read(std::string_view text, const std::string& file, int depth) {
-    size_ += text.size();
-    line_count_ += static_cast<std::size_t>(std::ranges::count(text, '\n'));
-    if (line_count_ > max_source_lines || size_ > max_text_file_size) {
-      throw Error(fmt::format("{}: the source is over the limit of {} lines or {} bytes",
-                              printable(file), max_source_lines, max_text_file_size));
-    }
+    count(file, text.size(), static_cast<std::size_t>(std::ranges::count(text, '\n')));
     const auto lines = split_lines(text);
     for (std::size_t line = 0; line < lines.size() && !ended_;) {
       CardReader cards(lines, line);
@@ -159,6 +154,15 @@ class SourceReader {
   std::vector<Statement> take() { return std::move(statements_); }
 
  private:
+  void count(const std::string& file, std::uintmax_t bytes, std::size_t lines) {
+    size_ += bytes;
+    line_count_ += lines;
+    if (line_count_ > max_source_lines || size_ > max_text_file_size) {
+      throw Error(fmt::format("{}: the source is over the limit of {} lines or {} bytes",
+                              printable(file), max_source_lines, max_text_file_size));
+    }
+  }
+
   void copy(Statement& statement, int depth) {
     std::string path;
     std::string text;
@@ -171,6 +175,10 @@ class SourceReader {
       text = read_text_file(path);
     } catch (const Error& error) {
       statement.problem = error.what();
+      // Reading it took time all the same, and would again at each COPY.
+      std::error_code absent;
+      const std::uintmax_t size = std::filesystem::file_size(path, absent);
+      if (!absent) count(path, size, 0);
       return;
     }
     read(text, path, depth);
@@ -178,7 +186,7 @@ class SourceReader {
 
   bool may_copy_;
   bool ended_ = false;
-  std::size_t size_ = 0;
+  std::uintmax_t size_ = 0;
   std::size_t line_count_ = 0;
   std::vector<Statement> statements_;
 };

@@ -5,14 +5,12 @@
 #include <array>
 #include <set>
 
+#include "emu/addresses.hpp"
 #include "emu/programs/builtin.hpp"
 
 namespace fep::emu {
 namespace {
 
-constexpr u16 line_addresses = 0x200;
-/// Input X'40' gives a line as its place in a table of halfwords that starts here.
-constexpr u32 vector_table = 0x800;
 constexpr std::array kind_symbols = {"TTY", "IBM2741", "BSC"};
 
 }  // namespace
@@ -24,14 +22,14 @@ Program emulation_program(std::span<const EmulatedLine> lines) {
   std::set<u16> addresses;
   std::set<u8> subchannels;
   for (const EmulatedLine& line : lines) {
-    if (line.address >= line_addresses || !addresses.insert(line.address).second) {
+    if (line.address > highest_line || !addresses.insert(line.address).second) {
       throw Error(fmt::format("line {:03X} is given twice, or is no line address", line.address));
     }
     if (!subchannels.insert(line.subchannel).second) {
       throw Error(fmt::format("subchannel {:02X} is given to two lines", line.subchannel));
     }
     const u32 kind = program.symbols.at(kind_symbols.at(static_cast<std::size_t>(line.kind)));
-    append16(program.text, vector_table + 2 * u32{line.address});
+    append16(program.text, line_vector(line.address));
     append16(program.text, halfword(line.subchannel, byte1(kind)));
   }
   append16(program.text, 0);

@@ -39,10 +39,7 @@ class Runtime {
 
   // For the controller's thread, and for any one thread while none runs the controller.
   conf::Controller& controller() { return controller_; }
-  scanner::net::EventLoop& loop() { return *loop_; }
   Console& console() { return *console_; }
-  /// Null unless the configuration has one.
-  const Panel* panel() const { return panel_.get(); }
 
   /// Runs on the calling thread until stop(). An exception inside is logged, and it carries on.
   void run();

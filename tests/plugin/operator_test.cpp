@@ -6,7 +6,7 @@
 #include "emu/base/text.hpp"
 #include "emu/base/text_file.hpp"
 #include "plugin/runtime/console/console.hpp"
-#include "plugin/runtime/console/readable.hpp"
+#include "plugin/runtime/console/line_reader.hpp"
 #include "plugin/runtime/panel/panel.hpp"
 #include "tests/scanner/memory_network.hpp"
 #include "tests/support/paths.hpp"

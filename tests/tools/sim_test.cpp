@@ -230,7 +230,7 @@ TEST_CASE("every model can be simulated at every size that it was sold with, and
       CHECK_THAT(sim("run"), Contains("8 instructions"));
     }
   }
-  CHECK_THROWS_WITH(bare_config("3704", "80K"), Contains("16K, 32K, 48K, 64K"));
+  CHECK_THROWS_WITH(bare_config("3704", "80K"), Contains("16K, 32K, 48K or 64K"));
   CHECK(bare_config("3704", "65536").model.storage == emu::kilobytes(64));
   CHECK_THROWS_WITH(bare_config("3704", "65536K"), Contains("not a storage size"));
 }

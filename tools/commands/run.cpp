@@ -7,7 +7,6 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
-#include <cstdio>
 #include <thread>
 #include <utility>
 
@@ -23,7 +22,6 @@ constexpr int started = 530;
 constexpr int stopped = 531;
 constexpr int refused = 532;
 
-// A reader that has gone away must not stop the controller, so errors are ignored.
 /// Reads standard input on a thread of its own, until it ends or this is destroyed.
 class Operator {
  public:
@@ -103,6 +101,7 @@ class Run final : public Command {
     }
     // In the background, reading the terminal then fails instead of stopping the process.
     std::signal(SIGTTIN, SIG_IGN);
+    // A reader that has gone away must not stop the controller.
     std::signal(SIGPIPE, SIG_IGN);
 
     const emu::Log log(say);

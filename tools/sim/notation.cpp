@@ -8,11 +8,23 @@
 #include "emu/isa/assembler.hpp"
 
 namespace fep::tools {
-namespace {
 
-constexpr u32 highest_address = emu::max_program_size - 1;
+using emu::highest_address;
 
-}  // namespace
+std::vector<std::string> split_words(std::string_view line) {
+  std::vector<std::string> words;
+  for (line = trim(line); !line.empty() && line[0] != '#';
+       line = trim(line.substr(words.back().size()))) {
+    words.emplace_back(line.substr(0, line.find_first_of(" \t")));
+  }
+  return words;
+}
+
+void need_operands(const std::string& verb, Words operands, std::size_t count) {
+  if (operands.size() == count) return;
+  throw Error(fmt::format("{} takes {} operand{}; \"help\" lists the commands", verb, count,
+                          count == 1 ? "" : "s"));
+}
 
 u32 parse_hex(std::string_view text, u32 highest) {
   const auto value = conf::parse_hex(text);

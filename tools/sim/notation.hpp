@@ -1,4 +1,5 @@
-// How users name programs, addresses and counts to asm, disasm and sim. All throw Error.
+// How users write commands, programs, addresses and counts for asm, disasm and sim. All throw
+// Error.
 #pragma once
 
 #include <string>
@@ -7,6 +8,13 @@
 #include "emu/program.hpp"
 
 namespace fep::tools {
+
+using Words = std::span<const std::string>;
+
+/// Splits at blanks; # starts a comment.
+std::vector<std::string> split_words(std::string_view line);
+/// Throws Error unless the command has exactly so many.
+void need_operands(const std::string& verb, Words operands, std::size_t count);
 
 /// Hexadecimal: 800, 0x800 or X'800'.
 u32 parse_hex(std::string_view text, u32 highest);

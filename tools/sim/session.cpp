@@ -6,8 +6,11 @@
 #include <ostream>
 #include <utility>
 
+#include "conf/storage.hpp"
+#include "emu/addresses.hpp"
 #include "emu/base/text.hpp"
 #include "emu/ccu/bits.hpp"
+#include "plugin/runtime/console/readable.hpp"
 
 namespace fep::tools {
 namespace {
@@ -15,10 +18,8 @@ namespace {
 using Stop = Simulator::Stop;
 using emu::Family;
 
-constexpr u32 usual_storage = emu::kilobytes(256);
 constexpr u32 usual_length = 64;
 constexpr u32 row_length = 16;
-constexpr u32 highest_value = 0xFFFFF;
 constexpr u32 highest_external = 0x7F;
 constexpr u64 longest_wait_ms = 86'400'000;
 
@@ -43,13 +44,13 @@ interrupt              its Interrupt key
 help, quit
 )";
 
-constexpr std::array<std::string_view, 10> function_names = {
-    "status", "tar", "storage", "register", "1", "2", "3", "4", "5", "6"};
 constexpr std::array<std::string_view, 8> stop_names = {
     "done", "hard stop", "CCU check", "IPL", "breakpoint", "limit", "stuck", "interrupted"};
 
-bool was_sold(Family family, u32 storage) {
-  return std::ranges::count(storage_sizes(family), storage) != 0;
+/// Unlike a configuration, --storage takes a number of bytes too.
+std::string in_kilobytes(const std::string& storage) {
+  const u64 bytes = parse_number(storage).value_or(1);
+  return bytes % emu::kilobytes(1) == 0 ? std::to_string(bytes / emu::kilobytes(1)) : storage;
 }
 
 emu::Model choose_model(const std::string& model, const std::string& storage) {
@@ -58,18 +59,12 @@ emu::Model choose_model(const std::string& model, const std::string& storage) {
     throw Error(
         fmt::format("'{}' is not a model: 3704, 3705-I, 3705-II or 4705", printable(model)));
   }
-  auto sizes = storage_sizes(*family);
-  if (storage.empty()) return {*family, std::min(usual_storage, sizes.back())};
-  const std::string text = to_upper(storage);
-  const bool has_unit = text.ends_with('K');
-  const auto count = static_cast<u32>(std::min<u64>(
-      parse_number(text.substr(0, text.size() - (has_unit ? 1 : 0))).value_or(0), highest_value));
-  const u32 bytes = has_unit || count <= 1024 ? emu::kilobytes(count) : count;
-  if (was_sold(*family, bytes)) return {*family, bytes};
-  if (model.empty() && was_sold(Family::ibm3705_1, bytes)) return {Family::ibm3705_1, bytes};
-  for (u32& size : sizes) size /= 1024;
-  throw Error(fmt::format("'{}' is not a storage size of the {}: {}K", printable(storage),
-                          emu::name(*family), fmt::join(sizes, "K, ")));
+  if (storage.empty()) return {*family, conf::usual_storage(*family)};
+  for (const Family each : {*family, model.empty() ? Family::ibm3705_1 : *family}) {
+    if (const auto bytes = conf::storage_named(each, in_kilobytes(storage))) return {each, *bytes};
+  }
+  throw Error(fmt::format("'{}' is not a storage size of the {}: {}", printable(storage),
+                          emu::name(*family), conf::storage_choices(*family)));
 }
 
 conf::Config without_program(conf::Config config) {
@@ -152,7 +147,7 @@ bool Session::control(const std::string& verb, Words operands) {
   } else if (verb == "trace") {
     tracing.select(only());
   } else if (verb == "window") {
-    tracing.addresses = parse_range(only(), simulator_.program(), highest_value);
+    tracing.addresses = parse_range(only(), simulator_.program(), emu::highest_address);
   } else if (verb == "cycles") {
     const std::size_t dash = only().find('-');
     const u64 first = parse_count(only().substr(0, dash));
@@ -285,15 +280,16 @@ bool Session::alter(const std::string& verb, Words operands) {
     std::ranges::copy(data, storage.bytes().begin() + address(operands[0]));
   } else if (verb == "switches") {
     need_operands(verb, operands, 1);
-    switches.address_data = parse_hex(operands[0], highest_value);
+    switches.address_data = parse_hex(operands[0], emu::highest_address);
   } else if (verb == "function") {
     need_operands(verb, operands, 1);
-    const auto* position = std::ranges::find(function_names, to_lower(operands[0]));
-    if (position == function_names.end()) {
-      throw Error(
-          fmt::format("the function switch has the positions {}", fmt::join(function_names, ", ")));
+    const auto names = plugin::function_names();
+    const auto position = conf::value_in(names, to_lower(operands[0]));
+    if (!position) {
+      throw Error(fmt::format("the function switch has the positions {}",
+                              fmt::join(conf::words_in(names), ", ")));
     }
-    switches.function = static_cast<emu::Switches::Function>(position - function_names.begin());
+    switches.function = *position;
   } else if (verb == "interrupt") {
     need_operands(verb, operands, 0);
     ccu_.interrupt();

@@ -7,11 +7,11 @@
 #include <random>
 
 #include "conf/devices.hpp"
+#include "emu/addresses.hpp"
 #include "emu/base/crc.hpp"
 #include "emu/base/text.hpp"
 #include "scanner/line/bsc.hpp"
 #include "tools/host/port_device.hpp"
-#include "tools/sim/notation.hpp"
 
 namespace fep::tools {
 namespace {
@@ -22,7 +22,6 @@ constexpr u64 longest_ccw = 65535;
 constexpr u64 longest_gap_ms = 3'600'000;
 /// Random traffic holds back while a line has this much unread.
 constexpr std::size_t longest_backlog = 65536;
-constexpr u32 highest_line = 0x1FF;
 
 class NoNetwork : public scanner::net::Network {
   using Handle = std::unique_ptr<scanner::net::Handle>;
@@ -213,7 +212,7 @@ bool Surroundings::obey(Words words) {
       verb == "start" || verb == "send" || verb == "frame" || verb == "reply" || verb == "traffic";
   if (!takes_more) need_operands(verb, words.subspan(1), 1);
   if (on_line) {
-    const auto address = static_cast<u16>(parse_hex(words[1], highest_line));
+    const auto address = static_cast<u16>(parse_hex(words[1], emu::highest_line));
     obey_on_line(verb, *terminals_.at(controller_->line(address).options().address),
                  words.subspan(2));
   } else if (verb == "start") {
@@ -279,21 +278,6 @@ void Surroundings::obey_on_line(const std::string& verb, Terminal& terminal, Wor
   terminal.start_traffic(machine().clock(),
                          {std::chrono::milliseconds(count_within(operands[0], longest_gap_ms)),
                           count_within(operands[1], longest_ccw), field(2), field(3), field(4)});
-}
-
-std::vector<std::string> split_words(std::string_view line) {
-  std::vector<std::string> words;
-  for (line = trim(line); !line.empty() && line[0] != '#';
-       line = trim(line.substr(words.back().size()))) {
-    words.emplace_back(line.substr(0, line.find_first_of(" \t")));
-  }
-  return words;
-}
-
-void need_operands(const std::string& verb, Words operands, std::size_t count) {
-  if (operands.size() == count) return;
-  throw Error(fmt::format("{} takes {} operand{}; \"help\" lists the commands", verb, count,
-                          count == 1 ? "" : "s"));
 }
 
 }  // namespace fep::tools

@@ -5,15 +5,13 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <span>
 
 #include "conf/controller.hpp"
+#include "tools/sim/notation.hpp"
 
 namespace fep::tools {
 
 class PortDevice;
-
-using Words = std::span<const std::string>;
 
 class Surroundings {
  public:
@@ -43,10 +41,5 @@ class Surroundings {
   std::unique_ptr<conf::Controller> controller_;
   std::map<channel::Port*, std::unique_ptr<PortDevice>> devices_;
 };
-
-/// Splits at blanks; # starts a comment.
-std::vector<std::string> split_words(std::string_view line);
-/// Throws Error unless the command has exactly so many.
-void need_operands(const std::string& verb, Words operands, std::size_t count);
 
 }  // namespace fep::tools

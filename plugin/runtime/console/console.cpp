@@ -8,8 +8,10 @@
 
 #include "conf/describe.hpp"
 #include "conf/devices.hpp"
+#include "emu/addresses.hpp"
 #include "emu/base/text.hpp"
 #include "emu/ccu/trace.hpp"
+#include "plugin/runtime/console/arguments.hpp"
 #include "plugin/runtime/console/messages.hpp"
 #include "plugin/runtime/console/new_file.hpp"
 #include "plugin/runtime/console/readable.hpp"
@@ -18,7 +20,6 @@ namespace fep::plugin {
 namespace {
 
 constexpr u32 last_register = 0x7F;
-constexpr u32 largest_value = 0xFFFFF;
 /// NCP ignores the Interrupt key until its 100 ms timer has seen that the switches have moved.
 constexpr emu::Time reach_for_key = std::chrono::milliseconds(250);
 
@@ -28,65 +29,6 @@ conf::Names<Traces::Kind> trace_kinds() {
 }
 
 }  // namespace
-
-/// The words of a command that have not been used yet. A command takes them all, and calls end(),
-/// before it changes anything.
-class Console::Arguments {
- public:
-  Arguments(std::span<const std::string> words, std::string usage)
-      : words_(words), usage_(std::move(usage)) {}
-
-  bool empty() const { return words_.empty(); }
-
-  std::string word(std::string_view what) {
-    if (empty()) refuse(fmt::format("{} is missing", what));
-    const std::string taken = words_.front();
-    words_ = words_.subspan(1);
-    return taken;
-  }
-
-  bool take(std::string_view keyword) {
-    if (empty() || to_lower(words_.front()) != keyword) return false;
-    words_ = words_.subspan(1);
-    return true;
-  }
-
-  template <typename T>
-  T choice(const conf::Names<T>& names) {
-    std::vector<std::string> allowed;
-    for (const auto& [name, value] : names) {
-      if (take(name)) return value;
-      allowed.push_back(name);
-    }
-    refuse(fmt::format("\"{}\" must be {}", word(conf::one_of(allowed)), conf::one_of(allowed)));
-  }
-
-  u32 hex(std::string_view what, u32 most) {
-    const std::string text = word(what);
-    const auto value = conf::parse_hex(text);
-    if (value && *value <= most) return static_cast<u32>(*value);
-    refuse(fmt::format("{} \"{}\" must be hexadecimal, up to {:X}", what, text, most));
-  }
-
-  u32 count(std::string_view what, std::size_t most) {
-    const std::string text = word(what);
-    const auto value = parse_number(text);
-    if (value && *value >= 1 && *value <= most) return static_cast<u32>(*value);
-    refuse(fmt::format("{} \"{}\" must be from 1 to {}", what, text, most));
-  }
-
-  void end() const {
-    if (!empty()) refuse(fmt::format("\"{}\" is one word too many", words_.front()));
-  }
-
- private:
-  [[noreturn]] void refuse(const std::string& cause) const {
-    throw Error(fmt::format("{}; use {}", printable(cause), usage_));
-  }
-
-  std::span<const std::string> words_;
-  std::string usage_;
-};
 
 /// One form of a command. The forms of one command follow each other.
 struct Console::Command {
@@ -335,7 +277,7 @@ void Console::interrupt(Arguments& arguments) {
   emu::Switches switches = ccu_.switches();
   if (!arguments.empty()) {
     switches.function = arguments.choice(function_names());
-    switches.address_data = arguments.hex("the data", largest_value);
+    switches.address_data = arguments.hex("the data", emu::highest_address);
   }
   arguments.end();
   ccu_.set_switches(switches);

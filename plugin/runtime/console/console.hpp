@@ -12,6 +12,8 @@
 
 namespace fep::plugin {
 
+class Arguments;
+
 /// For the controller's thread. It must be destroyed before the controller.
 class Console {
  public:
@@ -27,7 +29,6 @@ class Console {
   std::vector<std::string> execute(std::string_view line);
 
  private:
-  class Arguments;
   struct Command;
   static std::span<const Command> commands();
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "emu/base/text.hpp"
+#include "plugin/runtime/console/line_reader.hpp"
 #include "plugin/runtime/console/messages.hpp"
 #include "plugin/runtime/console/new_file.hpp"
 #include "plugin/runtime/console/pcap.hpp"

@@ -4,6 +4,7 @@
 
 #include "conf/describe.hpp"
 #include "conf/devices.hpp"
+#include "emu/addresses.hpp"
 #include "emu/base/text.hpp"
 #include "plugin/runtime/console/readable.hpp"
 
@@ -14,7 +15,6 @@ using conf::name_in;
 using conf::Names;
 using emu::Switches;
 
-constexpr u32 largest_data = 0xFFFFF;
 /// Keeps the state of the largest machine well within what a connection buffers.
 constexpr std::size_t most_sessions_shown = 8;
 
@@ -47,12 +47,8 @@ Names<channel::Address> interfaces(const conf::Config& config) {
 
 template <typename T>
 T pick(const Names<T>& names, std::string_view word) {
-  std::vector<std::string> allowed;
-  for (const auto& [name, value] : names) {
-    if (name == word) return value;
-    allowed.push_back(name);
-  }
-  throw Error(fmt::format("\"{}\" must be {}", word, conf::one_of(allowed)));
+  if (const std::optional<T> value = conf::value_in(names, word)) return *value;
+  throw Error(fmt::format("\"{}\" must be {}", word, conf::one_of(conf::words_in(names))));
 }
 
 std::string text(std::string_view plain) {
@@ -137,7 +133,8 @@ void turn(conf::Controller& controller, std::string_view name, std::string_view 
   Switches switches = controller.machine().ccu().switches();
   if (name == "data") {
     const auto value = parse_number(position, 16);
-    if (!value || *value > largest_data) throw Error("data must be up to five hexadecimal digits");
+    if (!value || *value > emu::highest_address)
+      throw Error("data must be up to five hexadecimal digits");
     switches.address_data = static_cast<u32>(*value);
   } else if (name == "function") {
     switches.function = pick(function_names(), position);
