@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "emu/base/text.hpp"
 #include "tools/host/application.hpp"
@@ -64,8 +65,10 @@ class StandIn::Parts {
   }
 
   void stop() {
-    if (loading) device.reset();
-    loading = false;
+    if (std::exchange(loading, false)) {
+      device.reset();
+      loader.reset();  // Its timers would go on using the device.
+    }
     reloader.stop();
     link.close();
     ncp->lose();
