@@ -32,7 +32,8 @@ struct NamedCommand {
 
 std::vector<NamedCommand>& commands();
 
-/// Prints a line at once, for whoever follows a command that keeps running.
+/// Prints a line at once, for whoever follows a command that keeps running. A line that cannot be
+/// written is lost, and is no failure of the command.
 void say(const std::string& line);
 
 /// Each file in commands/ defines one of these, which adds its subcommand.

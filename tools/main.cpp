@@ -12,7 +12,10 @@ std::vector<NamedCommand>& commands() {
   return all;
 }
 
-void say(const std::string& line) { std::cout << line + '\n' << std::flush; }
+void say(const std::string& line) {
+  std::cout << line + '\n' << std::flush;
+  std::cout.clear();
+}
 
 namespace {
 
@@ -54,7 +57,9 @@ int run(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   try {
-    return fep::tools::run(argc, argv);
+    const int status = fep::tools::run(argc, argv);
+    if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
+    return status;
   } catch (const std::exception& error) {
     std::cerr << "fep3705: " << error.what() << '\n';
     return 1;

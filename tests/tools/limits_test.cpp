@@ -78,6 +78,35 @@ TEST_CASE("a configuration within the size limit exhausts neither memory nor the
   }
 }
 
+TEST_CASE("an endless command to the simulator is refused") {
+  const CappedShell shell;
+  shell.write("stop.asm", " OUT 0,X'70'\n");
+  shell.refuses("sim stop.asm -i </dev/zero", "a command has at most 1048576 characters");
+}
+
+TEST_CASE("source within the size limit does not keep the assembler busy for long", "[slow]") {
+  const CappedShell shell;
+  const auto refuses = [&](const std::string& text, const std::string& cause) {
+    shell.write("a.asm", text);
+    shell.refuses("asm a.asm", cause);
+  };
+  const std::string work = "over the limit of 16777216 bytes of work";
+  refuses(repeated(" DC 0XL65535'" + repeated("1,", 15) + "1'\n", 20'000), work);
+  refuses(repeated(" DC 1000AL1(*-*" + repeated("+0", 490) + ")\n", 1000), work);
+  refuses(fmt::format("{:G<71}X\n", " DC X'") +
+              repeated(fmt::format("{:15}{:G<56}X\n", "", ""), 20'000) +
+              fmt::format("{:15}G'\n", ""),
+          "a.asm:1:7: error: 'G' is not a hexadecimal digit");
+  std::filesystem::resize_file(shell.write("zeros", ""), 1 << 20);
+  refuses(repeated(" COPY zeros\n", 100'000), "the source is over the limit");
+}
+
+TEST_CASE("the longest source is assembled within the cap on memory", "[slow]") {
+  const CappedShell shell;
+  shell.write("a.asm", repeated(" LR 1,2\n", 500'000));
+  CHECK(shell.fep3705("asm a.asm") == "status 0\n");
+}
+
 TEST_CASE("a deck within the size limit does not exhaust memory", "[slow]") {
   const CappedShell shell;
   const auto refuses = [&](const std::string& text, const std::string& cause) {

@@ -190,6 +190,49 @@ TEST_CASE("a run that cannot reach a hard stop ends, and says why") {
   CHECK(sim.session.last_stop() == stop);
 }
 
+TEST_CASE("with level 3 masked, a run goes on for as long as a line has something to come") {
+  const auto config = conf::Config::parse("[[line]]\naddress='020'\ndevice='tty'\nlisten=0\n");
+  // The first interrupt from the line is for its set mode, and the second for a character.
+  // Level 5 is masked, or loops.
+  const std::string levels = GENERATE("20", "24");
+  Sim sim(emu::assemble(fmt::format(R"(
+      LA 1,X'4002'
+      OUT 1,X'43'
+      LA 1,X'840'
+      OUT 1,X'40'
+      LA 1,X'20'
+      OUT 1,X'46'
+      LA 1,X'71'
+      OUT 1,X'45'
+      LA 1,IDLE
+      OUT 1,X'18'
+      LA 1,X'{}'
+      OUT 1,X'7F'
+      EXIT
+IDLE  B IDLE
+      ORG X'80'
+      IN 1,X'40'
+      BB 3(1,7),DONE
+      LRI 3(1),1
+      LA 1,X'F000'
+      OUT 1,X'44'
+      LA 1,X'77'
+      OUT 1,X'45'
+      EXIT
+DONE  OUT 0,X'70'
+)",
+                                    levels)),
+          config);
+  CHECK_THAT(sim("connect 20; run"), Contains("nothing can interrupt it"));
+  CHECK_THAT(sim("traffic 20 1000 1 41 0D; run"), Contains("hard stop at 00094"));
+}
+
+TEST_CASE("traffic that the program cannot hear does not keep a run from ending") {
+  const auto config = conf::Config::parse("[[line]]\naddress='020'\ndevice='tty'\nlisten=0\n");
+  Sim sim(emu::assemble(" EXIT"), config);
+  CHECK_THAT(sim("connect 20; traffic 20 100 1 41; run"), Contains("nothing can interrupt it"));
+}
+
 TEST_CASE("random traffic interrupts a program, the same way in every run") {
   const auto config = conf::Config::parse(
       "[[adapter]]\ntype=1\nemulation='20-2F'\n[[line]]\naddress='020'\ndevice='bsc'\nlisten=0\n");
@@ -260,6 +303,17 @@ TEST_CASE("asm overwrites neither its source, nor a good image after a mistake")
         "bad.asm:1:7: error: the register must be 0 to 7, not 9\nstatus 1\n");
   CHECK_THAT(shell("fep3705 asm a.asm -o ./a.asm"), Contains("would overwrite the source"));
   CHECK(read_text_file(shell.path() / "a.asm") == counter);
+}
+
+TEST_CASE("a command whose output cannot be written fails") {
+  const Shell shell;
+  shell.write("stop.asm", " OUT 0,X'70'\n");
+  shell.write("a.toml", "model = 3704\n");
+  for (const std::string command :
+       {"check a.toml", "asm --list stop.asm", "disasm stop.asm", "sim stop.asm"}) {
+    CHECK(shell("fep3705 " + command + " >/dev/full") ==
+          "fep3705: cannot write to standard output\nstatus 1\n");
+  }
 }
 
 TEST_CASE("host refuses a wrong module before it opens a port") {

@@ -18,10 +18,23 @@ using Stop = Simulator::Stop;
 
 constexpr u64 usual_limit = 1'000'000'000;
 constexpr u64 usual_trace_limit = 1'000'000;
+constexpr std::size_t longest_typed_command = 1 << 20;
 constexpr int status_unfinished = 2;
 constexpr int status_interrupted = 128 + SIGINT;
 
 std::atomic<bool> interrupted;
+
+/// False at the end of the input.
+bool read_command(std::string& line) {
+  line.clear();
+  for (char next = 0; std::cin.get(next); line += next) {
+    if (next == '\n') return true;
+    if (line.size() == longest_typed_command) {
+      throw Error(fmt::format("a command has at most {} characters", longest_typed_command));
+    }
+  }
+  return !line.empty();
+}
 
 class Simulate : public Command {
  public:
@@ -128,7 +141,7 @@ class Simulate : public Command {
   static void converse(Session& session) {
     for (std::string line;;) {
       if (isatty(STDIN_FILENO) != 0) std::cerr << "sim> ";
-      if (!std::getline(std::cin, line)) return;
+      if (!read_command(line)) return;
       interrupted = false;
       try {
         if (!session.obey(line)) return;

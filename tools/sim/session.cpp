@@ -162,6 +162,7 @@ bool Session::control(const std::string& verb, Words operands) {
 }
 
 void Session::run(u64 instructions, std::optional<emu::Time> duration) {
+  simulator_.patience = surroundings_.longest_silence();
   last_stop_ = simulator_.run(instructions, duration);
   if (last_stop_ == Stop::done) return;
   out_ << fmt::format("{}\n{} instructions, {} cycles\n", describe(*last_stop_),

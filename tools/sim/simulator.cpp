@@ -85,6 +85,7 @@ Simulator::Stop Simulator::run(u64 instructions, std::optional<Time> duration) {
   const u64 last = ccu_.instructions() + std::min(instructions, no_limit - ccu_.instructions());
   const Time end = duration ? now() + *duration : Time::max();
   ccu_.start();
+  silence_.reset();
   for (;;) {
     while (machine_.clock().fire_next(now())) continue;
     if (const auto stop = stopped()) return *stop;
@@ -129,10 +130,13 @@ bool Simulator::run_event() {
   return machine_.clock().run_task() || machine_.clock().run_lulls();
 }
 
-// Once the timer's request is up and still nothing moves, its ticks can change nothing either.
+// Once the timer's request is up and still nothing moves, its ticks can change nothing either. But
+// a line or a channel may have something to come, for a level that is not masked or for a poll.
 bool Simulator::is_stuck() {
-  return Latches(ccu_.input(other_requests).value_or(0)).has(in7F::timer_l3) &&
-         !machine_.clock().has_tasks();
+  const bool ticked = Latches(ccu_.input(other_requests).value_or(0)).has(in7F::timer_l3);
+  const u64 changes = machine_.bus().changes();
+  if (!ticked || !silence_ || silence_->changes != changes) silence_ = {now(), changes};
+  return ticked && now() - silence_->start >= patience && !machine_.clock().has_tasks();
 }
 
 /// How many instructions can run before anything else is due.

@@ -61,10 +61,18 @@ class Simulator {
   u64 instruction_limit = no_limit;
   u64 trace_limit = no_limit;  ///< On the lines that the traces print.
   std::atomic<bool>* interrupt = nullptr;
+  /// How long nothing must happen before the program counts as stuck.
+  emu::Time patience{};
 
  private:
   /// Inputs X'76', X'77', X'7E' and X'7F'.
   using Requests = std::array<u16, 4>;
+
+  /// Since when the program has been idle, with no change in the adapters' requests.
+  struct Silence {
+    emu::Time start;
+    u64 changes;
+  };
 
   emu::Time now() const;
   std::optional<Stop> stopped();
@@ -86,6 +94,7 @@ class Simulator {
   u64 lines_ = 0;
   u64 last_event_ = 0;           ///< The instruction count when a task last had its turn.
   std::optional<u64> broke_at_;  ///< The instruction count at the last breakpoint.
+  std::optional<Silence> silence_;
   Requests requests_{};
   int level_ = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <deque>
 #include <random>
@@ -22,6 +23,10 @@ constexpr u64 longest_ccw = 65535;
 constexpr u64 longest_gap_ms = 3'600'000;
 /// Random traffic holds back while a line has this much unread.
 constexpr std::size_t longest_backlog = 65536;
+
+/// Beyond the time-outs of a scanner with no lines, and beyond those of any line or channel.
+constexpr emu::Time scanner_silence = std::chrono::milliseconds(200);
+constexpr emu::Time line_silence = std::chrono::seconds(10);
 
 class NoNetwork : public scanner::net::Network {
   using Handle = std::unique_ptr<scanner::net::Handle>;
@@ -135,8 +140,12 @@ class Surroundings::Terminal : public scanner::Station {
     await_traffic();
   }
   void stop_traffic() { timer_.reset(); }
+  emu::Time longest_gap() const { return timer_ ? traffic_.mean_gap * variate_limit : emu::Time(); }
 
  private:
+  /// Above ln 2^32, which is the most that variate() gives.
+  static constexpr int variate_limit = 23;
+
   void flush() {
     if (!heard_.empty()) report_(name_ + "sent " + to_hex(heard_));
     heard_.clear();
@@ -197,6 +206,13 @@ Surroundings::Surroundings(const conf::Config& config, emu::Log log, Report repo
 // The terminals outlast the controller, but their timers must not outlast its clock.
 Surroundings::~Surroundings() {
   for (const auto& [address, terminal] : terminals_) terminal->stop_traffic();
+}
+
+emu::Time Surroundings::longest_silence() const {
+  if (terminals_.empty() && devices_.empty()) return scanner_silence;
+  emu::Time gap{};
+  for (const auto& [address, terminal] : terminals_) gap = std::max(gap, terminal->longest_gap());
+  return line_silence + gap;
 }
 
 bool Surroundings::obey(Words words) {

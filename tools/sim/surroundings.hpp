@@ -28,6 +28,9 @@ class Surroundings {
   bool obey(Words words);
   static const std::string_view help;
 
+  /// After so long with nothing from the adapters, nothing more will come by itself.
+  emu::Time longest_silence() const;
+
  private:
   class Terminal;
 
