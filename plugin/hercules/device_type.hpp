@@ -32,6 +32,9 @@ class DeviceType {
   /// Around a channel program. These must not wait.
   virtual void begin(Handle /*device*/) {}
   virtual void end(Handle /*device*/) {}
+  /// A program's first CCW, while the CPU waits in Start I/O. True if execute() would now return at
+  /// once, and may follow on this thread; otherwise it follows on another.
+  virtual bool run_ahead(Handle /*device*/, const channel::Ccw& /*ccw*/) { return false; }
   /// One CCW, on a thread that may wait. Nothing if the host must never hear of the command again.
   virtual std::optional<channel::Ending> execute(Handle device, const channel::Ccw& ccw,
                                                  bool first) = 0;

@@ -89,7 +89,12 @@ void exec(void* device, u8 code, u8 flags, u8 chained, Count count, u8 /*previou
       code, {data, count}, (flags & chain_data) != 0, (flags & chain_command) != 0};
   std::optional<channel::Ending> ending =
       channel::Ending{.status = channel::status::done | channel::status::unit_check};
-  guarded([&] { ending = device_type().execute(device, ccw, chained == 0); });
+  const bool holds_cpu = inside_start_io(device);
+  guarded([&] {
+    const bool now = !holds_cpu || device_type().run_ahead(device, ccw);
+    ending = now ? device_type().execute(device, ccw, chained == 0) : std::nullopt;
+  });
+  if (!ending && holds_cpu) return pass_to_device_thread(device);
   if (!ending) exit_thread();
   *status = ending->status;
   *more = ending->more;

@@ -42,6 +42,15 @@ constexpr std::size_t self_pointer_stride = 0x18;
 constexpr std::size_t last_sense_byte = sizeof(u32) + 255;
 constexpr u8 reset_marker = 0x37;
 
+// Synchronous I/O in 3.13. These fields lie beyond the anchors, so the block's size must match too.
+namespace synchronous {
+constexpr int block_size = 7656;
+constexpr std::size_t options = 0x14FC;
+constexpr u8 for_sense = 0x04;
+constexpr std::size_t active = 0x1504;
+constexpr std::size_t retry = 0x1508;
+}  // namespace synchronous
+
 // Even for an emulation subchannel: for type 2703, SDL's channel follows a pointer that only its
 // own handler sets.
 constexpr u16 device_type = 0x3705;
@@ -63,6 +72,7 @@ struct Functions {
 // Set while the module is loaded, and constant from then on.
 Functions host{};
 Family host_family = Family::unknown;
+int host_block_size = 0;
 
 constexpr const char* our_location = "hdtfep3705:0";
 
@@ -73,7 +83,12 @@ bool look_up(Function*& function, const char* name) {
   return function != nullptr;
 }
 
-int note_version(const char* name, const char* version, int /*size*/) {
+bool has_synchronous_io() {
+  return host_family == Family::v3_13 && host_block_size == synchronous::block_size;
+}
+
+int note_version(const char* name, const char* version, int size) {
+  if (std::string_view(name) == "DEVBLK") host_block_size = size;
   if (std::string_view(name) != "HERCULES") return 0;
   if (std::string_view(version) == "3.13") host_family = Family::v3_13;
   if (std::string_view(version) == "4.00") host_family = Family::v4_00;
@@ -140,6 +155,18 @@ void exit_thread() {
   pthread_exit(nullptr);
 }
 
+bool inside_start_io(const void* device) {
+  if (!has_synchronous_io()) return false;
+  int active = 0;
+  std::memcpy(&active, static_cast<const u8*>(device) + synchronous::active, sizeof active);
+  return active != 0;
+}
+
+void pass_to_device_thread(void* device) {
+  constexpr int wanted = 1;
+  std::memcpy(static_cast<u8*>(device) + synchronous::retry, &wanted, sizeof wanted);
+}
+
 template <typename Field>
 Field Block::get(std::size_t offset) const {
   Field value;
@@ -178,6 +205,7 @@ void Block::open(void (*halt)(void*)) const {
   put(layout_->sense_count, u32{1});
   put(layout_->sense_count + last_sense_byte, reset_marker);
   if (host_family == Family::v3_13) put(layout_->handlers + sizeof(void*), halt);
+  if (has_synchronous_io()) address_[synchronous::options] |= synchronous::for_sense;
 }
 
 void Block::close() const {

@@ -39,6 +39,12 @@ std::function<void()> spawn(std::function<void()> job);
 /// Ends the calling thread, one of Hercules', by unwinding it: no handler may be on the stack.
 [[noreturn]] void exit_thread();
 
+/// Hercules 3.13 runs a program that begins with Sense or No-op on the CPU's thread, inside Start
+/// I/O. Whether the device's present CCW has come that way.
+bool inside_start_io(const void* device);
+/// Has that CCW come again on a device thread, once the handler has returned.
+void pass_to_device_thread(void* device);
+
 struct Layout;
 
 /// A DEVBLK. Hercules pools them and frees none.

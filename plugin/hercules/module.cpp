@@ -54,6 +54,11 @@ class Module final : public DeviceType {
     unit->begin();
   }
 
+  bool run_ahead(Handle device, const channel::Ccw& ccw) override {
+    const std::shared_ptr<Unit> unit = find(device);
+    return unit && unit->run_ahead(ccw);
+  }
+
   std::optional<channel::Ending> execute(Handle device, const channel::Ccw& ccw,
                                          bool first) override {
     const std::shared_ptr<Unit> unit = find(device);

@@ -9,6 +9,8 @@ namespace status = channel::status;
 
 namespace {
 constexpr u8 intervention_required = 0x40;
+// A control program that has stopped never answers.
+constexpr std::chrono::seconds longest_cpu_wait{1};
 }  // namespace
 
 channel::Ending not_ready(const channel::Ccw& ccw) {
@@ -46,6 +48,13 @@ bool Unit::join_program(bool first) {
   if (cut_off_.erase(self) != 0 && !first) return false;
   runner_ = self;
   return true;
+}
+
+// After a unit check OS/VS1 polls for the end of its Sense, and goes wrong if that takes too many
+// polls. Hercules can run them all before a busy machine has woken a thread.
+bool Unit::run_ahead(const channel::Ccw& ccw) {
+  if (ccw.code != channel::command::sense || ccw.chain_data || ccw.chain_command) return false;
+  return subchannel_.run_ahead(ccw, longest_cpu_wait);
 }
 
 std::optional<channel::Ending> Unit::execute(const channel::Ccw& ccw, bool first) {

@@ -25,6 +25,8 @@ class Unit {
   void halt();
 
   void begin() { subchannel_.begin_program(); }
+  /// See DeviceType.
+  bool run_ahead(const channel::Ccw& ccw);
   /// Nothing if a reset has cut the program off: its status would go to the next guest.
   std::optional<channel::Ending> execute(const channel::Ccw& ccw, bool first);
   void end();

@@ -1,5 +1,6 @@
 #include "plugin/runtime/subchannel.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "channel/commands.hpp"
@@ -36,36 +37,65 @@ void Subchannel::begin_program() {
   attention_overdue_ = (status_ & status::attention) != 0;
 }
 
+bool Subchannel::run_ahead(const channel::Ccw& ccw, std::chrono::milliseconds patience) {
+  const auto command = std::make_shared<Command>(Command{ccw});
+  command->input.resize(ccw.data.size());
+  command->ccw.data = command->input;
+  std::unique_lock lock(mutex_);
+  if (closed_) return true;
+  ahead_ = command;
+  submit(command);
+  ++callers_;
+  changed_.wait_for(lock, patience, [&] { return command->ending.has_value(); });
+  --callers_;
+  if (closed_) changed_.notify_all();
+  return command->ending.has_value();
+}
+
 std::optional<channel::Ending> Subchannel::execute(const channel::Ccw& ccw) {
-  Command command{ccw};
   std::unique_lock lock(mutex_);
   if (closed_) return absent;
   const u64 resets = resets_;
-  command.halted = halted_;
-  runtime_.post([this, &command] { start(command); });
+  std::shared_ptr<Command> command = std::exchange(ahead_, nullptr);
+  const bool ran_ahead = command != nullptr;
+  if (!ran_ahead) {
+    command = std::make_shared<Command>(Command{ccw});
+    submit(command);
+  }
   ++callers_;
-  changed_.wait(lock, [&] { return command.ending.has_value(); });
+  changed_.wait(lock, [&] { return command->ending.has_value(); });
   --callers_;
   if (closed_) changed_.notify_all();
   if (resets != resets_) return std::nullopt;
-  adjust(ccw, *command.ending);
-  return command.ending;
+  channel::Ending ending = *command->ending;
+  if (ran_ahead) {
+    // The host may have changed the CCW meanwhile.
+    ending.moved = std::min(ending.moved, ccw.data.size());
+    std::copy_n(command->input.begin(), ending.moved, ccw.data.begin());
+  }
+  adjust(ccw, ending);
+  return ending;
 }
 
-void Subchannel::start(Command& command) {
+void Subchannel::submit(const std::shared_ptr<Command>& command) {
+  command->halted = halted_;
+  runtime_.post([this, command] { start(command); });
+}
+
+void Subchannel::start(const std::shared_ptr<Command>& command) {
   if (running_) {  // The host has given up on the last command without saying so.
     port_.reset();
     ended(absent);
   }
-  running_ = &command;
+  running_ = command;
   try {
-    port_.start(command.ccw);
+    port_.start(command->ccw);
   } catch (...) {
     port_.reset();
     ended(absent);
     throw;
   }
-  if (command.halted) port_.halt();
+  if (command->halted) port_.halt();
 }
 
 void Subchannel::adjust(const channel::Ccw& ccw, channel::Ending& ending) {
@@ -88,6 +118,7 @@ void Subchannel::adjust(const channel::Ccw& ccw, channel::Ending& ending) {
 void Subchannel::end_program() {
   std::unique_lock lock(mutex_);
   in_program_ = halted_ = false;
+  ahead_.reset();
   if (closed_) return;
   runtime_.post([this] { port_.end_program(); });
   const bool waiting = status_ != 0;
@@ -99,7 +130,7 @@ void Subchannel::halt(bool imminent) {
   const std::lock_guard lock(mutex_);
   if (!in_program_ && !imminent) return;
   halted_ = true;
-  if (closed_ || callers_ == 0) return;
+  if (closed_ || (callers_ == 0 && !ahead_)) return;
   runtime_.post([this] {
     if (running_) port_.halt();
   });
@@ -108,6 +139,7 @@ void Subchannel::halt(bool imminent) {
 void Subchannel::reset() {
   const std::lock_guard lock(mutex_);
   ++resets_;
+  ahead_.reset();
   status_ = 0;
   in_program_ = halted_ = false;
   if (closed_) return;

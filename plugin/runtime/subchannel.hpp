@@ -2,7 +2,9 @@
 // controller's thread, and its caller waits for the ending.
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
+#include <memory>
 #include <mutex>
 #include <optional>
 
@@ -10,7 +12,8 @@
 
 namespace fep::plugin {
 
-/// Any thread but the controller's may call anything here. Only execute() and close() wait.
+/// Any thread but the controller's may call anything here. Only run_ahead(), execute() and
+/// close() wait.
 class Subchannel final : private channel::Host {
  public:
   /// Connects to the port. `status_waiting` says, on any thread, that offer_status() has something.
@@ -22,6 +25,9 @@ class Subchannel final : private channel::Host {
   void close();
 
   void begin_program();
+  /// Starts the input command that the next execute() will be given, for a thread that cannot wait
+  /// for ever. False if patience runs out before it ends; it then goes on.
+  bool run_ahead(const channel::Ccw& ccw, std::chrono::milliseconds patience);
   /// Nothing if a reset has cut the command off.
   std::optional<channel::Ending> execute(const channel::Ccw& ccw);
   void end_program();
@@ -39,9 +45,11 @@ class Subchannel final : private channel::Host {
     channel::Ccw ccw;
     bool halted = false;  ///< Before it began.
     std::optional<channel::Ending> ending{};
+    Bytes input{};  ///< The data of one that runs ahead, which may outlast its caller's buffer.
   };
 
-  void start(Command& command);
+  void submit(const std::shared_ptr<Command>& command);
+  void start(const std::shared_ptr<Command>& command);
   void adjust(const channel::Ccw& ccw, channel::Ending& ending);
   void ended(const channel::Ending& ending) override;
   void unsolicited(u8 status) override;
@@ -49,11 +57,12 @@ class Subchannel final : private channel::Host {
   Runtime& runtime_;
   channel::Port& port_;
   const Job status_waiting_;
-  Command* running_ = nullptr;  ///< Belongs to the controller's thread.
+  std::shared_ptr<Command> running_;  ///< Belongs to the controller's thread.
 
   std::mutex mutex_;
   std::condition_variable changed_;
-  int callers_ = 0;  ///< Threads inside execute().
+  int callers_ = 0;                 ///< Threads that wait for an ending.
+  std::shared_ptr<Command> ahead_;  ///< From run_ahead() until execute().
   u64 resets_ = 0;
   u8 status_ = 0;
   bool attention_overdue_ = false;

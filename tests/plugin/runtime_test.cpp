@@ -173,6 +173,23 @@ TEST_CASE_METHOD(Running, "a halt that comes before its command is kept, and no 
   CHECK(begin({.code = no_op, .data = {}, .chain_command = true}).get()->status == status::done);
 }
 
+TEST_CASE_METHOD(Running, "a command that runs ahead starts once, and a halt reaches it unattended",
+                 "[threads]") {
+  subchannel->begin_program();
+  CHECK_FALSE(subchannel->run_ahead({write, {}}, 1ms));
+  port.blocked.acquire();
+  subchannel->halt();
+  CHECK(subchannel->execute({write, {}})->status == status::done);
+  CHECK_FALSE(port.blocked.try_acquire());
+}
+
+TEST_CASE_METHOD(Running, "a reset drops a command that runs ahead", "[threads]") {
+  subchannel->begin_program();
+  CHECK_FALSE(subchannel->run_ahead({write, {}}, 1ms));
+  subchannel->reset();
+  CHECK(begin({no_op, {}}).get()->status == status::done);
+}
+
 TEST_CASE_METHOD(Running, "a halted chain ends with channel end alone, and device end follows",
                  "[threads]") {
   auto command = begin({.code = write, .data = {}, .chain_command = true});

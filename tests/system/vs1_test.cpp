@@ -1,7 +1,4 @@
 // IBM's loader, initial test and dump utility, and an EXCP program, under OS/VS1.
-//
-// OS/VS1 sometimes loops for ever after an unsolicited unit check (docs/hercules.md), so a unit is
-// detached while its controller gives one.
 #include "tests/ibm/vs1.hpp"
 
 #include <fmt/core.h>
@@ -182,10 +179,7 @@ TEST_CASE("IBM's dump utility prints a running and an abended NCP, which then lo
   const auto [deck, type] = GENERATE(table<std::string, int>({{"ncp-ca2", 2}, {"ncp-ca4", 4}}));
   CAPTURE(deck);
   const int port = free_port();
-  // The idle side of a two-channel switch keeps the controller on while its unit is detached.
-  std::string config = one_cluster(port, type);
-  config.insert(config.find("[[scanner]]"), "two_channel_switch = true\n");
-  Site site(deck, type, config, {"0760 side=B"});
+  Site site(deck, type, port);
   Hercules& hercules = site.vs1.hercules();
 
   const auto check_dump = [&](const Bytes& before, std::size_t tolerance) {
@@ -204,11 +198,9 @@ TEST_CASE("IBM's dump utility prints a running and an abended NCP, which then lo
   CHECK(check_dump(running, moved_by_the_timer) == 0);
 
   site.load_again();
-  hercules.command(fmt::format("detach {:04X}", site.unit));
   hercules.command("fep alter 100 0000");  // an invalid operation at the entry of level 3
   const std::string message = hercules.process().line_after("abend code");
   const Bytes abended = site.storage();
-  hercules.command(fmt::format("attach {:04X} fep3705 config=fep.toml", site.unit));
   site.submit_dump();
   const u16 code = check_dump(abended, 0);
   CHECK(code != 0);
@@ -228,10 +220,7 @@ TEST_CASE("an EXCP program talks with telnet through IBM's EP", "[slow]") {
                         "[[line]]\naddress = '020'\ndevice = 'tty'\nlisten = {}\n",
                         type, port),
             {"0020"});
-  // EP starts by giving unit check on every line.
-  site.vs1.hercules().command("detach 020");
-  site.load();
-  site.vs1.hercules().command("attach 020 fep3705 config=fep.toml");
+  site.load();  // EP starts by giving unit check on every line.
   site.vs1.submit(read_file(source_dir() / "tests/system/vs1_excp.jcl"));
   site.vs1.hercules().process().expect("IEF403I EXCP");
   Telnet terminal(port);
