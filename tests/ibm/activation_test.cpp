@@ -61,7 +61,7 @@ TEST_CASE("known fault 4: ACTLINK is answered with nothing connected, and again 
   NEEDS_IBM_DATA();
   const std::string device = GENERATE("3274", "sdlc");
   Installation site(
-      tools::HostOptions{.module = stock_module(), .activate = false},
+      tools::HostOptions{.module = stock_ncp(), .activate = false},
       "[[adapter]]\ntype = 2\n[[line]]\naddress = '020'\nlisten = 0\ndevice = '" + device + "'");
   site.activate();
   ask(site, "1F00800008000001", "6B8000110101050000000001");

@@ -1,8 +1,7 @@
 #include "tests/ibm/bare_controller.hpp"
+#include "tests/ibm/process.hpp"
 
 #include <fmt/core.h>
-
-#include <cstdlib>
 
 #include "emu/base/text.hpp"
 #include "tests/ibm/generation.hpp"
@@ -11,14 +10,6 @@ namespace fep::test {
 namespace {
 
 constexpr std::chrono::seconds patience{120};
-
-bool shows_log() { return std::getenv("FEP3705_SHOW_LOG") != nullptr; }
-
-void replace(std::string& text, std::string_view old_text, const std::string& new_text) {
-  const std::size_t at = text.find(old_text);
-  if (at == std::string::npos) throw Error(fmt::format("the deck has no {}", old_text));
-  text.replace(at, old_text.size(), new_text);
-}
 
 }  // namespace
 
@@ -60,11 +51,11 @@ std::string ncp_for_two(int first_type, int second_type) {
   };
   const std::string rest = "SUBAREA=16,MAXSUBA=31,BFRS=64,";
   std::string deck = deck_text("ncp-ca2");
-  replace(deck, "NEWNAME=NCPCA2", "NEWNAME=NCPTWO");
-  replace(deck, card("CA=TYPE2,CHANTYP=TYPE2," + rest),
-          card(fmt::format("CA=(TYPE{0},TYPE{1}),CHANTYP=(TYPE{0},TYPE{1}),", first_type,
-                           second_type)) +
-              card(rest));
+  deck = replaced(deck, "NEWNAME=NCPCA2", "NEWNAME=NCPTWO");
+  deck = replaced(deck, card("CA=TYPE2,CHANTYP=TYPE2," + rest),
+                  card(fmt::format("CA=(TYPE{0},TYPE{1}),CHANTYP=(TYPE{0},TYPE{1}),", first_type,
+                                   second_type)) +
+                      card(rest));
   return generated_module(deck);
 }
 

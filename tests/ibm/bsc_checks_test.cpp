@@ -5,7 +5,8 @@
 #include "emu/base/text.hpp"
 #include "emu/image/module.hpp"
 #include "tests/ibm/generation.hpp"
-#include "tests/ibm/teletype_host.hpp"
+#include "tests/ibm/line_command.hpp"
+#include "tests/ibm/unit_driver.hpp"
 #include "tests/scanner/memory_network.hpp"
 #include "tests/support/paths.hpp"
 #include "tools/host/port_device.hpp"
@@ -29,7 +30,7 @@ TEST_CASE("the EP accepts the checks that framing 2703 adds to headings and ITB 
   tools::PortDevice device(controller.port({.address = 0x22}), machine.clock());
   UnitDriver host(device, 1, [&](const auto& done) { return machine.run_until(done, 20s); });
   Peer partner(network, controller.endpoint(0x22));
-  REQUIRE(host.control(teletype_host::enable) == channel::status::done);
+  REQUIRE(host.control(line_command::enable) == channel::status::done);
 
   const auto [sent, read] = GENERATE(table<std::string, std::string>({
       {"01C1 02C2 03", "01C102C203"},

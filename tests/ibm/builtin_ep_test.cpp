@@ -8,6 +8,7 @@
 #include "emu/base/text.hpp"
 #include "emu/base/text_file.hpp"
 #include "emu/image/module.hpp"
+#include "tests/ibm/config_tables.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/ibm/unit_driver.hpp"
 #include "tests/support/paths.hpp"
@@ -18,20 +19,12 @@ namespace fep::test {
 namespace {
 
 using namespace std::chrono_literals;
+using namespace tables;
 using Catch::Contains;
-
-std::string adapter(int type, std::string_view range = "20-2F") {
-  return fmt::format("[[adapter]]\ntype={}\nemulation='{}'\n", type, range);
-}
-
-std::string line(u32 address, std::string_view device, std::string_view more = "") {
-  return fmt::format("[[line]]\naddress='{:03X}'\ndevice='{}'\nlisten=0\n{}\n", address, device,
-                     more);
-}
 
 /// The lines of IBM's EP from ep-ca1.
 conf::Config three_lines(int adapter_type = 1, const std::string& model = "storage='64K'\n") {
-  return conf::Config::parse(model + adapter(adapter_type) + line(0x20, "tty") +
+  return conf::Config::parse(model + emulating_adapter(adapter_type) + line(0x20, "tty") +
                              line(0x21, "2741") + line(0x22, "bsc"));
 }
 
@@ -172,7 +165,7 @@ TEST_CASE("a break just before a command ends it, as one between two chained Wri
 
 TEST_CASE("builtin-ep serves 255 lines of four scanners at once, in 16K") {
   std::string text =
-      adapter(4, "00-FF") +
+      emulating_adapter(4, "00-FF") +
       "[[scanner]]\ntype=2\n[[scanner]]\ntype=2\n[[scanner]]\ntype=2\n[[scanner]]\ntype=2\n";
   for (u32 n = 0; n < 255; ++n) text += line(0x20 + n % 64 + n / 64 * 0x80, "tty");
   const conf::Config config = conf::Config::parse(text);
@@ -225,8 +218,8 @@ TEST_CASE("IBM's loader loads builtin-ep") {
 
 TEST_CASE("lines get the subchannels that they name, and the others the lowest that are left") {
   const auto lines = conf::emulated_lines(
-      conf::Config::parse(adapter(1) + "native='22'\n" + line(0x20, "tty") +
-                          line(0x21, "3271", "subchannel='20'") + line(0x22, "2741")));
+      conf::Config::parse(emulating_adapter(1) + "native='22'\n" + line(0x20, "tty") +
+                          line(0x21, "3271") + "subchannel='20'\n" + line(0x22, "2741")));
   REQUIRE(lines.size() == 3);
   CHECK(Bytes{lines[0].subchannel, lines[1].subchannel, lines[2].subchannel} ==
         Bytes{0x21, 0x20, 0x23});
@@ -236,14 +229,16 @@ TEST_CASE("lines get the subchannels that they name, and the others the lowest t
 TEST_CASE("a machine that builtin-ep cannot run is refused with the cause") {
   const auto [text, cause] = GENERATE(table<std::string, std::string>(
       {{"[[adapter]]\ntype=2\n" + line(0x20, "tty"), "one [[adapter]], of type 1 or 4"},
-       {adapter(4) + adapter(4) + line(0x20, "tty"), "one [[adapter]]"},
-       {adapter(1) + "[[scanner]]\ntype=3\n", "scanners of type 2"},
-       {adapter(1) + line(0x20, "3274"), "line 020: it has no SDLC"},
-       {adapter(1) + line(0x20, "bsc", "code='ascii'"), "no BSC in ASCII"},
-       {adapter(1) + line(0x20, "tty", "subchannel='30'"), "not an emulation subchannel (20-2F)"},
-       {adapter(1) + line(0x20, "tty", "subchannel='21'") + line(0x21, "tty", "subchannel='21'"),
+       {emulating_adapter(4) + emulating_adapter(4) + line(0x20, "tty"), "one [[adapter]]"},
+       {emulating_adapter(1) + "[[scanner]]\ntype=3\n", "scanners of type 2"},
+       {emulating_adapter(1) + line(0x20, "3274"), "line 020: it has no SDLC"},
+       {emulating_adapter(1) + line(0x20, "bsc") + "code='ascii'", "no BSC in ASCII"},
+       {emulating_adapter(1) + line(0x20, "tty") + "subchannel='30'\n",
+        "not an emulation subchannel (20-2F)"},
+       {emulating_adapter(1) + line(0x20, "tty") + "subchannel='21'\n" + line(0x21, "tty") +
+            "subchannel='21'\n",
         "two lines"},
-       {adapter(1, "FE-FF") + line(0x20, "tty") + line(0x21, "tty") + line(0x22, "tty"),
+       {emulating_adapter(1, "FE-FF") + line(0x20, "tty") + line(0x21, "tty") + line(0x22, "tty"),
         "no subchannel left for line 022"}}));
   CHECK_THROWS_WITH(conf::emulation_program(conf::Config::parse(text)), Contains(cause));
 }

@@ -10,6 +10,8 @@
 #include "emu/image/module.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/ibm/installation.hpp"
+#include "tests/ibm/line_command.hpp"
+#include "tests/ibm/mixed.hpp"
 #include "tests/scanner/client3270.hpp"
 #include "tests/support/paths.hpp"
 
@@ -77,7 +79,7 @@ const std::string first_lu = "SDLCPA01";
 TEST_CASE(
     "known faults 8 and 9: under NCP, each new start gives a session, and none sends NOTIFY") {
   NEEDS_IBM_DATA();
-  Office office(tools::HostOptions{.module = stock_module(), .uss_3270 = GENERATE(false, true)});
+  Office office(tools::HostOptions{.module = stock_ncp(), .uss_3270 = GENERATE(false, true)});
   office.open();
   const ClientOptions options{.enhanced = GENERATE(true, false)};
   Client3270* client = &office.log_on(first_lu, options);
@@ -111,7 +113,7 @@ TEST_CASE("known fault 10: under NCP, an RU of many segments goes out and a full
   NEEDS_IBM_DATA();
   const std::string ru_sizes = GENERATE("8585", "85F8", "87F8");
   Office office(tools::HostOptions{
-      .module = stock_module(), .bind = from_hex("31010303B1903080 0001" + ru_sizes + "0000 02")});
+      .module = stock_ncp(), .bind = from_hex("31010303B1903080 0001" + ru_sizes + "0000 02")});
   office.open();
   Client3270& client = office.log_on(first_lu);
   for (const std::size_t size : {256U, 257U, 1922U, 3840U}) {
@@ -160,14 +162,11 @@ TEST_CASE("under NCP, a stalled client delays no other LU, and loses nothing") {
 TEST_CASE("two paced clusters on one line keep their sessions, and neither waits for the other") {
   NEEDS_IBM_DATA();
   std::string deck = deck_text("ncp-ca2");
-  const auto change = [&](std::string_view from, std::string_view to) {
-    deck.replace(deck.find(from), from.size(), to);
-  };
-  change("ORDER=(P020C1)", "ORDER=(P020C1,P020C2)");
-  change("PACING=0", "PACING=(2,1)");
-  change("         GENEND",
-         "P020C2   PU    ADDR=C2,PUTYPE=2,MAXDATA=265,MAXOUT=7,PACING=(1,1)\n"
-         "U020C22  LU    LOCADDR=2\n         GENEND");
+  deck = replaced(deck, "ORDER=(P020C1)", "ORDER=(P020C1,P020C2)");
+  deck = replaced(deck, "PACING=0", "PACING=(2,1)");
+  deck = replaced(deck, "         GENEND",
+                  "P020C2   PU    ADDR=C2,PUTYPE=2,MAXDATA=265,MAXOUT=7,PACING=(1,1)\n"
+                  "U020C22  LU    LOCADDR=2\n         GENEND");
   Office office(generated_module(deck), R"(
     adapter = [{type = 2}]
     line = [{address = "020", device = "3274", listen = 0, stations = ["C1", "C2"]}])");
@@ -188,13 +187,7 @@ TEST_CASE("two paced clusters on one line keep their sessions, and neither waits
 
 TEST_CASE("a 3274 on a duplex link, one that dials in, and a 3271 each carry a full screen") {
   NEEDS_IBM_DATA();
-  Office office(generated_module("ncp-mixed"), R"(
-    storage = "128K"
-    adapter = [{type = 4}]
-    line = [{address = ["020", "021"], device = "3274", listen = 0},
-            {address = "022", device = "3271", listen = 0, terminals = 2},
-            {address = "023", device = "tty", listen = 0, switched = true},
-            {address = "024", device = "3274", listen = 0, switched = true, first_address = 8}])");
+  Office office(generated_module("ncp-mixed"), mixed_configuration({}));
   office.open();
   const auto [line, name] =
       GENERATE(table<u16, std::string>({{0x020, "U020C12"}, {0x022, "T0220"}, {0x024, "$LUPOOL"}}));
@@ -269,8 +262,7 @@ TEST_CASE("under IBM's EP a host polls, selects, writes to and reads a 3271, and
   const auto address = [&](std::string_view digits) {
     return run({write("37"), write(digits), read});
   };
-  constexpr u8 enable = 0x27;
-  run({Ccw::control(enable, tools::flag::suppress_length)});
+  run({Ccw::control(line_command::enable, tools::flag::suppress_length)});
 
   for (const std::string number : {"40", "C1"}) {
     CHECK(address("40407F7F 2D") == "016CD90240" + number + "C24003");

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "emu/base/text.hpp"
+#include "tests/ibm/config_tables.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/ibm/installation.hpp"
 #include "tests/ibm/teletype_host.hpp"
@@ -13,6 +14,7 @@
 
 using namespace fep;
 using namespace fep::test;
+using namespace fep::test::tables;
 using namespace std::chrono_literals;
 namespace status = channel::status;
 
@@ -35,7 +37,7 @@ struct Teletype : Unit {
       : Unit(controller, where),
         machine(controller.machine()),
         terminal(network, controller.endpoint(line)) {
-    REQUIRE(driver.control(teletype_host::enable) == status::done);
+    REQUIRE(driver.control(line_command::enable) == status::done);
   }
 
   bool shows(const std::string& text) const { return as_text(terminal.received()).ends_with(text); }
@@ -49,14 +51,6 @@ struct Teletype : Unit {
   emu::Machine& machine;
   Peer terminal;
 };
-
-std::string adapter(int type, std::string_view range) {
-  return fmt::format("[[adapter]]\ntype={}\nemulation='{}'\n", type, range);
-}
-
-std::string line(std::string_view address, std::string_view device) {
-  return fmt::format("[[line]]\naddress='{}'\ndevice='{}'\nlisten=0\n", address, device);
-}
 
 struct Ep {
   Ep(const std::string& deck, const std::string& configuration, int loading = 1)
@@ -90,7 +84,7 @@ TEST_CASE(
   NEEDS_IBM_DATA();
   const int type = GENERATE(1, 4);
   const std::string deck = fmt::format("ep-ca{}", type);
-  Ep ep(deck, adapter(type, "20-2F") + line("020", "tty"));
+  Ep ep(deck, emulating_adapter(type) + line(0x20, "tty"));
   {
     Teletype tty(ep.controller, ep.network, {.address = 0x20}, 0x020);
     for (std::size_t length = 1; length <= 12; ++length) {
@@ -107,7 +101,7 @@ TEST_CASE(
 TEST_CASE("an EP serves the same subchannel of two Type 4 adapters, whichever has loaded it") {
   NEEDS_IBM_DATA();
   Ep ep(std::string(two_adapter_deck),
-        adapter(4, "20-2F") + adapter(4, "20-2F") + line("020", "tty") + line("021", "tty"),
+        emulating_adapter(4) + emulating_adapter(4) + line(0x20, "tty") + line(0x21, "tty"),
         GENERATE(1, 2));
   Teletype first(ep.controller, ep.network, {.adapter = 1, .address = 0x20}, 0x020);
   Teletype second(ep.controller, ep.network, {.adapter = 2, .address = 0x20}, 0x021);
@@ -132,14 +126,12 @@ TEST_CASE("an EP serves the same subchannel of two Type 4 adapters, whichever ha
 
 TEST_CASE("a PEP shares one adapter between a 3270 session and a Teletype, at any interleaving") {
   NEEDS_IBM_DATA();
-  Installation site(generated_module("pep"), "storage='128K'\n" + adapter(4, "20-2F") +
-                                                 line("020", "3274") + line("021", "tty"));
+  Installation site(generated_module("pep"), "storage='128K'\n" + emulating_adapter(4) +
+                                                 line(0x20, "3274") + line(0x21, "tty"));
   site.activate();
   Teletype tty(site.controller, site.network, {.address = 0x20}, 0x021);
   Client3270 display(site.call(0x020));
-  site.await([&] { return display.shows("Type LOGON"); }, "the prompt");
-  display.enter("logon");
-  site.await([&] { return display.shows("Type something") && !display.locked(); }, "the logon");
+  site.log_on(display);
 
   std::mt19937 random(3705);
   const auto let_run = [&] {
@@ -161,8 +153,7 @@ TEST_CASE("a PEP shares one adapter between a 3270 session and a Teletype, at an
       tty.terminal.send(text + "\r\n");
       REQUIRE(teletype_host::answer(tty.driver.wait()) == text);
     }
-    site.await([&] { return display.shows("You typed: " + text) && !display.locked(); },
-               "the echo");
+    site.await(display, "You typed: " + text);
   }
   CHECK(site.logged("FEP201") + site.logged("FEP10") == 0);
 }

@@ -105,8 +105,16 @@ std::string Generation::module(std::string_view suffix) const {
                      member, suffix);
 }
 
+std::string stock_ncp() { return data_file("ncpssp.144").string() + ":SYS1.NCPLOAD(HJS3705)"; }
+
 std::string deck_text(std::string_view name) {
   return read_file(data_file(fmt::format("decks/{}.ncp", name)));
+}
+
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  const std::size_t at = text.find(from);
+  if (at == std::string::npos) throw std::runtime_error(fmt::format("the text has no {}", from));
+  return text.replace(at, from.size(), to);
 }
 
 Generation generate(std::string_view deck) {

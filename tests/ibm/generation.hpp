@@ -17,8 +17,15 @@ struct Generation {
   std::string module(std::string_view suffix = {}) const;
 };
 
+/// HJS3705, which comes generated on IBM's volume. Its cluster is on line 020 and its first LU is
+/// SDLCPA01.
+std::string stock_ncp();
+
 /// The text of a deck of the test data, named like "ncp-ca2".
 std::string deck_text(std::string_view name);
+
+/// The text with `to` in place of the first `from`. Throws if there is none.
+std::string replaced(std::string text, std::string_view from, std::string_view to);
 
 /// `deck` is such a name, or the text of a deck. Throws, naming the printout, if a step fails.
 Generation generate(std::string_view deck);

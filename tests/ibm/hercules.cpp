@@ -48,7 +48,7 @@ Hercules::Hercules(const Options& options) {
 }
 
 Hercules::~Hercules() {
-  if (std::getenv("FEP3705_SHOW_LOG")) std::puts(process_->output().c_str());
+  if (shows_log()) std::puts(process_->output().c_str());
   process_.reset();
   close(commands_);
 }

@@ -5,6 +5,7 @@
 #include "emu/base/text.hpp"
 #include "emu/image/module.hpp"
 #include "tests/emu/volume_builder.hpp"
+#include "tests/ibm/generation.hpp"
 #include "tests/ibm/process.hpp"
 #include "tests/support/paths.hpp"
 
@@ -42,13 +43,6 @@ Bytes two_decks() {
       object_card("RLD", 0, 0, "0001 0001 0C000000"),
       object_card("END", 0, 0x4040),
   });
-}
-
-void run(const std::vector<std::string>& command) {
-  Process process(command);
-  const int status = process.wait();
-  INFO(process.output());
-  REQUIRE(status == 0);
 }
 
 void check_module_one(const std::string& volume, u8 first = 0) {
@@ -124,10 +118,10 @@ TEST_CASE("a module reads the same from each form that Hercules gives its volume
   for (const std::string method : {"-z", "-bz2", "-0"}) {
     INFO(method);
     const std::string packed = plain + method;
-    run({"dasdcopy", "-q", method, "-o", "CCKD", plain, packed});
+    output_of({"dasdcopy", "-q", method, "-o", "CCKD", plain, packed});
     check_module_one(packed);
     const std::string before = read_file(packed);
-    run({"cckdswap", packed});
+    output_of({"cckdswap", packed});
     REQUIRE(read_file(packed) != before);
     check_module_one(packed);
   }
@@ -205,7 +199,7 @@ TEST_CASE("a volume that is cut short or has bytes changed gives a module or an 
 
 TEST_CASE("IBM's volume gives HJS3705 as the linkage editor left it") {
   NEEDS_IBM_DATA();
-  const emu::Program ncp = read_module(data_file("ncpssp.144").string() + ":SYS1.NCPLOAD(HJS3705)");
+  const emu::Program ncp = read_module(stock_ncp());
   CHECK(ncp.entry == 0xC2E8);
   CHECK(ncp.symbols.at("CXFINIT") == ncp.entry);
   const Scratch scratch;

@@ -3,19 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <utility>
 
 #include "emu/base/text.hpp"
-#include "tests/support/paths.hpp"
+#include "tests/ibm/process.hpp"
 
 namespace fep::test {
 namespace {
 
 constexpr std::size_t lines_shown = 12;
 constexpr std::size_t columns_shown = 150;
-
-bool showing() { return std::getenv("FEP3705_SHOW_LOG") != nullptr; }
 
 template <typename Lines>
 std::string last_of(const Lines& lines) {
@@ -29,7 +26,7 @@ std::string last_of(const Lines& lines) {
 emu::Log log_into(std::vector<std::string>& lines) {
   return emu::Log([&lines](const std::string& line) {
     lines.push_back(line);
-    if (showing()) fmt::print("{}\n", line);
+    if (shows_log()) fmt::print("{}\n", line);
   });
 }
 
@@ -41,8 +38,6 @@ tools::HostOptions for_adapter(tools::HostOptions options, const conf::Config& c
 
 }  // namespace
 
-std::string stock_module() { return data_file("ncpssp.144").string() + ":SYS1.NCPLOAD(HJS3705)"; }
-
 Installation::Installation(tools::HostOptions options, std::string_view configuration,
                            const conf::Controller::Stations& stations, const conf::Unit& unit)
     : controller(
@@ -52,7 +47,7 @@ Installation::Installation(tools::HostOptions options, std::string_view configur
       host(device, for_adapter(options, controller.config(), unit), log_into(log)),
       activates_(options.activate) {
   network.use(machine().clock());
-  host.on_piu([this, show = showing()](tools::StandIn::Direction direction, ByteView piu) {
+  host.on_piu([this, show = shows_log()](tools::StandIn::Direction direction, ByteView piu) {
     if (pius.size() == max_pius) pius.pop_front();
     pius.push_back((direction == tools::StandIn::Direction::to_ncp ? "> " : "< ") + to_hex(piu));
     if (show) {

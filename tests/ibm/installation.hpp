@@ -6,15 +6,13 @@
 #pragma once
 
 #include "conf/controller.hpp"
+#include "tests/ibm/generation.hpp"
 #include "tests/scanner/client3270.hpp"
 #include "tests/scanner/memory_network.hpp"
 #include "tools/host/port_device.hpp"
 #include "tools/host/stand_in.hpp"
 
 namespace fep::test {
-
-/// SYS1.NCPLOAD(HJS3705), whose cluster is on line 020 and whose first LU is SDLCPA01.
-std::string stock_module();
 
 class Installation {
  public:
@@ -25,7 +23,7 @@ class Installation {
   explicit Installation(tools::HostOptions options, std::string_view configuration = {},
                         const conf::Controller::Stations& stations = {},
                         const conf::Unit& unit = {});
-  explicit Installation(const std::string& module = stock_module(),
+  explicit Installation(const std::string& module = stock_ncp(),
                         std::string_view configuration = {})
       : Installation(tools::HostOptions{.module = module}, configuration) {}
 
@@ -60,6 +58,26 @@ class Installation {
 
  private:
   bool activates_;
+};
+
+/// A controller with no host, which keeps in step with an installation's.
+class Outpost {
+ public:
+  Outpost(Installation& site, const std::string& config)
+      : controller(conf::Config::parse(config), site.network,
+                   emu::Log([&site](const auto& line) { site.log.push_back("outpost: " + line); })),
+        tick_(site.machine().clock(), [this] {
+          controller.machine().run_for(step);
+          tick_.start(step);
+        }) {
+    tick_.start(step);
+  }
+
+  conf::Controller controller;
+
+ private:
+  static constexpr emu::Time step = std::chrono::milliseconds(2);
+  emu::Timer tick_;
 };
 
 }  // namespace fep::test

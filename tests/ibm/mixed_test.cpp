@@ -17,10 +17,10 @@ using namespace std::chrono_literals;
 /// small that a typed line needs several, and attention in place of the status modifier.
 std::string deck_with_2741() {
   std::string deck = deck_text("ncp-mixed");
-  deck.replace(deck.find("NCPMIX"), 6, "NCPSS1");
-  deck.replace(deck.find("110,600"), 7, "110,134");
-  deck.replace(deck.find("MAXBFRU=4,UNITSZ=4016"), 21, "MAXBFRU=30,UNITSZ=100");
-  deck.replace(deck.find("STATMOD=YES"), 11, "STATMOD=NO");
+  deck = replaced(deck, "NCPMIX", "NCPSS1");
+  deck = replaced(deck, "110,600", "110,134");
+  deck = replaced(deck, "MAXBFRU=4,UNITSZ=4016", "MAXBFRU=30,UNITSZ=100");
+  deck = replaced(deck, "STATMOD=YES", "STATMOD=NO");
   const auto lines = deck.find("POOL ");
   return deck.replace(lines, deck.find("         GENEND") - lines,
                       "G2741    GROUP LNCTL=SS,DIAL=NO,TYPE=NCP\n"

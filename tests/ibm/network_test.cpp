@@ -18,41 +18,9 @@ using namespace std::chrono_literals;
 
 constexpr u16 client_port = 3270;
 
-/// A controller with no host, which keeps in step with an installation's.
-class Outpost {
- public:
-  Outpost(Installation& site, const std::string& config)
-      : controller(conf::Config::parse(config), site.network,
-                   emu::Log([&site](const auto& line) { site.log.push_back("outpost: " + line); })),
-        tick_(site.machine().clock(), [this] {
-          controller.machine().run_for(step);
-          tick_.start(step);
-        }) {
-    tick_.start(step);
-  }
-
-  conf::Controller controller;
-
- private:
-  static constexpr emu::Time step = 2ms;
-  emu::Timer tick_;
-};
-
-void converse(Installation& site, Client3270& client, const std::string& text) {
-  site.await([&] { return !client.locked(); }, "the keyboard");
-  client.enter(text);
-  site.await([&] { return client.shows("You typed: " + text); }, "the answer to " + text);
-}
-
 void log_on(Installation& site, Client3270& client) {
-  site.await([&] { return client.shows("Type LOGON"); }, "the logon prompt");
-  client.enter("logon");
-  site.await([&] { return client.shows("stand-in host"); }, "the application");
-  converse(site, client, "hello");
-}
-
-std::string replaced(std::string text, std::string_view old, std::string_view with) {
-  return text.replace(text.find(old), old.size(), with);
+  site.log_on(client);
+  site.echo(client, "hello");
 }
 
 /// The deck with its trunk on the duplex pair 022 and 023.
@@ -104,7 +72,7 @@ TEST_CASE("the local NCP loads a remote one over a trunk, which then carries a s
   const std::size_t before = trunk.cable.pieces.size();
   trunk.site.run_for(60s);
   CHECK(trunk.cable.pieces.size() - before < 60 * 50);
-  converse(trunk.site, *trunk.client, "after a quiet minute");
+  trunk.site.echo(*trunk.client, "after a quiet minute");
 }
 
 /// Copies storage as it is when the program asks for an IPL.
@@ -209,7 +177,7 @@ TEST_CASE("the host sees a remote fail, loads it when it is back, and has a sess
 
 TEST_CASE("NCP holds a session with a 3274 behind DLSw, and again after the partners are parted") {
   NEEDS_IBM_DATA();
-  Installation site(stock_module(), R"(
+  Installation site(stock_ncp(), R"(
     [[line]]
     address = "020"
     device = "dlsw"
@@ -224,7 +192,7 @@ TEST_CASE("NCP holds a session with a 3274 behind DLSw, and again after the part
   const std::size_t before = cable.pieces.size();
   site.run_for(60s);
   CHECK(cable.pieces.size() <= before + 2);
-  for (int i = 0; i < 50; ++i) converse(site, client, fmt::format("message {}.", i));
+  for (int i = 0; i < 50; ++i) site.echo(client, fmt::format("message {}.", i));
 
   cable.cut();
   site.await([&] { return !site.host.is_active("SDLC3274"); }, "the failure");

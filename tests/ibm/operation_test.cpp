@@ -25,11 +25,8 @@ std::string config_of(const std::string& deck) {
 
 void hold_session(Installation& site, const conf::Endpoint& where) {
   Client3270 client(site.network.call(where));
-  site.await([&] { return client.shows("LOGON") && !client.locked(); }, "the logon prompt");
-  client.enter("logon");
-  site.await([&] { return client.shows("stand-in host") && !client.locked(); }, "the application");
-  client.enter("hello");
-  site.await([&] { return client.shows("You typed: hello"); }, "the answer");
+  site.log_on(client);
+  site.echo(client, "hello");
 }
 
 /// Of the lines that have a cluster, those at either end and a few between.
@@ -56,7 +53,7 @@ void hold_dialogue(Installation& site) {
   Peer terminal(site.call(tty->address));
   tools::PortDevice device(site.controller.port({.address = 0x20}), site.machine().clock());
   UnitDriver driver(device, 1, runner(site));
-  REQUIRE(driver.control(teletype_host::enable) == channel::status::done);
+  REQUIRE(driver.control(line_command::enable) == channel::status::done);
   driver.start(teletype_host::ask("NAME?"));
   site.await([&] { return as_text(terminal.received()).ends_with("NAME?"); }, "the prompt");
   terminal.send("ADA\r\n");
@@ -92,7 +89,7 @@ TEST_CASE("each EP deck gives a configuration on which its program serves a term
   NEEDS_IBM_DATA();
   const std::string deck = GENERATE("ep-ca1", "ep-ca4", "ep-cs1");
   CAPTURE(deck);
-  Installation site(stock_module(), config_of(deck));
+  Installation site(stock_ncp(), config_of(deck));
   UnitDriver(site.device, 1, runner(site)).load(generated_module(deck));
   hold_dialogue(site);
   check_no_complaint(site);
@@ -103,15 +100,10 @@ TEST_CASE("the local and remote decks give configurations that make a network", 
   Installation site(
       {.module = generated_module("ncp-local"), .remotes = {generated_module("ncp-remote")}},
       config_of("ncp-local"));
-  conf::Controller remote(conf::Config::parse(config_of("ncp-remote")), site.network);
-  emu::Timer in_step(site.machine().clock(), [&] {
-    remote.machine().run_for(2ms);
-    in_step.start(2ms);
-  });
-  in_step.start(2ms);
+  const Outpost remote(site, config_of("ncp-remote"));
   site.activate();
   CHECK(hold_sessions(site, site.controller.config()) == 1);
-  CHECK(hold_sessions(site, remote.config()) == 1);
+  CHECK(hold_sessions(site, remote.controller.config()) == 1);
 }
 
 TEST_CASE("the sample decks on IBM's volume, one inside its job, give configurations") {
@@ -129,7 +121,7 @@ TEST_CASE("a program that wants another type of adapter is reported once") {
   NEEDS_IBM_DATA();
   const auto [deck, type, wanted] = GENERATE(table<std::string, int, std::string>(
       {{"ncp-ca2", 4, "2 or 3"}, {"ncp-ca1", 2, "1 or 4"}, {"ep-ca4", 1, "4"}}));
-  Installation site(stock_module(), "[[adapter]]\ntype = " + std::to_string(type));
+  Installation site(stock_ncp(), "[[adapter]]\ntype = " + std::to_string(type));
   UnitDriver driver(site.device, type, runner(site));
   const emu::Program program = emu::read_module(generated_module(deck));
   for (int attempt = 0; attempt < 2; ++attempt) CHECK(driver.try_load(program) != "");

@@ -227,6 +227,12 @@ Process::Usage Process::usage(std::string_view thread_name) const {
   return usage;
 }
 
+std::string output_of(const std::vector<std::string>& command, const Process::Options& options) {
+  Process process(command, options);
+  if (process.wait(5 * generous) != 0) process.fail("failed");
+  return process.output();
+}
+
 int free_port() {
   static std::set<int> given;
   for (;;) {
@@ -262,6 +268,8 @@ long from_environment(const char* name, long otherwise) {
   const char* value = std::getenv(name);
   return value && *value ? std::stol(value) : otherwise;
 }
+
+bool shows_log() { return std::getenv("FEP3705_SHOW_LOG") != nullptr; }
 
 std::string read_file(const fs::path& path) {
   const std::ifstream file(path, std::ios::binary);

@@ -87,6 +87,10 @@ class Process {
   std::thread gatherer_;
 };
 
+/// Runs a command to its end and returns its output. Throws if its exit status is not zero.
+std::string output_of(const std::vector<std::string>& command,
+                      const Process::Options& options = {});
+
 /// A TCP port on 127.0.0.1 that nothing uses at present, and that this process has not had before.
 int free_port();
 
@@ -95,6 +99,9 @@ std::vector<std::string> listeners(int port);
 
 /// The size of a test that is short unless the user asks for more.
 long from_environment(const char* name, long otherwise);
+
+/// Whether FEP3705_SHOW_LOG asks for messages and traffic to be printed.
+bool shows_log();
 
 std::string read_file(const std::filesystem::path& path);
 

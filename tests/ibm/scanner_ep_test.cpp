@@ -9,6 +9,7 @@
 #include "emu/image/module.hpp"
 #include "scanner/net/event_loop.hpp"
 #include "tests/ibm/generation.hpp"
+#include "tests/ibm/teletype_host.hpp"
 #include "tests/scanner/memory_network.hpp"
 #include "tests/scanner/scripted_station.hpp"
 #include "tests/support/paths.hpp"
@@ -26,9 +27,9 @@ namespace status = channel::status;
 
 namespace {
 
-/// The commands of a 2703, and its sense bits.
-constexpr u8 write_data = 0x01, read_data = 0x02, sense = 0x04, prepare = 0x06, poll = 0x09,
-             send_break = 0x0D, enable = 0x27, dial = 0x29, disable = 0x2F;
+using line_command::dial, line_command::disable, line_command::enable, line_command::prepare,
+    line_command::send_break;
+constexpr u8 write_data = tools::command::write, read_data = tools::command::read;
 constexpr u8 intervention_required = 0x40, data_check = 0x08;
 constexpr u8 alone = tools::flag::suppress_length;
 constexpr u8 checked = status::done | status::unit_check;
@@ -69,7 +70,7 @@ class Ep {
     REQUIRE(int{end.status} == int{expected_status});
     return data_of(end);
   }
-  u8 sense_byte() { return data_of(run(Ccw::input(sense, 1, alone))).at(0); }
+  u8 sense_byte() { return data_of(run(Ccw::input(tools::command::sense, 1, alone))).at(0); }
   static Bytes data_of(const tools::Completion& end) {
     const ByteView data = end.program.back().moved_data();
     return {data.begin(), data.end()};
@@ -128,13 +129,8 @@ std::string deck_for(std::string_view scanner, std::string_view group,
          "         GENEND\n         END\n";
 }
 
-/// A 2703 has the bits of a Teletype's character in the other order.
 Bytes reversed(Bytes bytes) {
-  for (u8& byte : bytes) {
-    u8 other = 0;
-    for (int n = 0; n < 8; ++n) other = static_cast<u8>(other << 1 | (byte >> n & 1));
-    byte = other;
-  }
+  for (u8& byte : bytes) byte = teletype_host::mirrored(byte);
   return bytes;
 }
 
@@ -313,7 +309,7 @@ TEST_CASE("the EP's Poll goes on past EOT and stops at text") {
   line.station.on_turn = [&] {
     line.station.say(bsc::build(line.station.turns == 1 ? Message{.end = End::eot} : text));
   };
-  line.ep.start({Ccw::output(poll, from_hex("C1 C1 2D 01 C2 C2 2D 02")), Ccw::last(),
+  line.ep.start({Ccw::output(line_command::poll, from_hex("C1 C1 2D 01 C2 C2 2D 02")), Ccw::last(),
                  Ccw::input(read_data, 80, alone)});
   const tools::Completion end = line.ep.finish();
   CHECK(end.status == status::done);

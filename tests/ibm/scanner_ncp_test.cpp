@@ -68,14 +68,6 @@ class Noise final : public scanner::Station, private scanner::Wire {
   std::unique_ptr<Station> cluster_;
 };
 
-std::string replaced(std::string text, std::string_view from, std::string_view to) {
-  REQUIRE(text.find(from) != std::string::npos);
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
-    text.replace(at, from.size(), to);
-  }
-  return text;
-}
-
 /// An NCP with SDLC on line 020 and a 3271 on another.
 struct Network {
   std::string deck;
@@ -262,7 +254,8 @@ TEST_CASE("NCP carries a session on a Type 3HS") {
   CHECK(site.logged("FEP302W the program enables line 021,") == 1);
 }
 
-TEST_CASE("known fault 4: ACTLINK is answered with nothing connected, and again after DACTLINK") {
+TEST_CASE(
+    "known fault 4: ACTLINK raises DTR and DACTLINK drops it, and a missing line is refused") {
   NEEDS_IBM_DATA();
   const std::string line = GENERATE("", "[[line]]\naddress='020'\ndevice='sdlc'\nlisten=0");
   CAPTURE(line);

@@ -48,7 +48,7 @@ std::size_t count_pius(const Installation& site, std::string_view part) {
 TEST_CASE("the stand-in activates what the resource table names, and a client holds a session") {
   NEEDS_IBM_DATA();
   const std::optional<u16> delay = GENERATE(std::optional<u16>(), std::optional<u16>(0));
-  Installation site(HostOptions{.module = stock_module(), .attention_delay = delay});
+  Installation site(HostOptions{.module = stock_ncp(), .attention_delay = delay});
   site.activate();
   for (const char* name : {"HJS3705", "SDLC01", "SDLC3274", "SDLCPA01", "SDLCPA04"})
     CHECK(site.host.is_active(name));
@@ -107,7 +107,7 @@ TEST_CASE("known fault 9: no NOTIFY is sent and Enter submits the logon, with ei
   NEEDS_IBM_DATA();
   const bool uss_3270 = GENERATE(false, true);
   const bool enhanced = GENERATE(false, true);
-  Installation site(HostOptions{.module = stock_module(), .uss_3270 = uss_3270});
+  Installation site(HostOptions{.module = stock_ncp(), .uss_3270 = uss_3270});
   site.activate();
   Client3270 client(site.call(0x020), {.enhanced = enhanced});
   site.await(client, "Type LOGON");
@@ -124,7 +124,7 @@ TEST_CASE(
   NEEDS_IBM_DATA();
   // RUs of 3,840 bytes both ways, and then of 256.
   const std::string sizes = GENERATE("F8F8", "8585");
-  Installation site(HostOptions{.module = stock_module(),
+  Installation site(HostOptions{.module = stock_ncp(),
                                 .bind = from_hex("31010303B19030800001" + sizes +
                                                  "0000 02 0000000000 18501850 02 0000 03E3E2D600"),
                                 .buffer_size = 100});
@@ -208,7 +208,7 @@ TEST_CASE("ATTN reaches the application, and LOGOFF after SYSREQ ends the sessio
 
 TEST_CASE("the application prints on LU 1 and on LU 3, and says when there is no printer") {
   NEEDS_IBM_DATA();
-  Installation site(stock_module(),
+  Installation site(stock_ncp(),
                     "[[adapter]]\ntype = 2\n[[line]]\naddress = '020'\ndevice = '3274'\nlisten = "
                     "0\nprinters = [5]");
   site.activate();
@@ -253,7 +253,7 @@ TEST_CASE("the stand-in reports a failed line or cluster, and has a session once
 
 TEST_CASE("with automatic logon a waiting client gets the application unasked") {
   NEEDS_IBM_DATA();
-  Installation site(HostOptions{.module = stock_module(), .automatic_logon = true});
+  Installation site(HostOptions{.module = stock_ncp(), .automatic_logon = true});
   Client3270 client(site.call(0x020));
   site.activate();
   site.await(client, "fep3705 stand-in host");
@@ -301,7 +301,7 @@ TEST_CASE("known fault 2: a running NCP is loaded again, by the host or after th
 TEST_CASE(
     "known fault 5: the loader leaves the initial test alone for as long as it really takes") {
   NEEDS_IBM_DATA();
-  Installation site(HostOptions{.module = stock_module(), .diag = tools::Diag::y8});
+  Installation site(HostOptions{.module = stock_ncp(), .diag = tools::Diag::y8});
   site.machine().set_paced(true);
   site.activate();
   CHECK(site.host.is_active("SDLCPA01"));
@@ -326,7 +326,7 @@ TEST_CASE("known fault 15: an unknown command is rejected, and a new host takes 
          channel::status::unit_check) != 0);
   CHECK(run(tools::Ccw::input(tools::command::sense, 1, 0)).program[0].data == Bytes{0x80});
 
-  tools::StandIn second(site.device, {.module = stock_module(), .load = false});
+  tools::StandIn second(site.device, {.module = stock_ncp(), .load = false});
   second.start();
   site.await([&] { return second.settled(); }, "the takeover");
   site.log_on(client);
@@ -340,10 +340,9 @@ TEST_CASE("a module that is no NCP on a volume is refused with the cause") {
   CHECK_THROWS_WITH(Installation("ncp.bin"), Contains("is not VOLUME:DSN(MEMBER)"));
   CHECK_THROWS_WITH(Installation(volume + ":SYS1.SSPLIB(IFLOADRN)"),
                     Contains("IFLOADRN is not an NCP"));
-  CHECK_THROWS_WITH(
-      Installation(HostOptions{.module = stock_module(), .remotes = {stock_module()}}),
-      Contains("has no trunk"));
-  Installation small(stock_module(), "storage = '32K'\n[[adapter]]\ntype = 2");
+  CHECK_THROWS_WITH(Installation(HostOptions{.module = stock_ncp(), .remotes = {stock_ncp()}}),
+                    Contains("has no trunk"));
+  Installation small(stock_ncp(), "storage = '32K'\n[[adapter]]\ntype = 2");
   CHECK_THROWS_WITH(small.activate(), Contains("HJS3705 cannot be loaded"));
 }
 

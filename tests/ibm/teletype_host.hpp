@@ -1,12 +1,10 @@
 // What a host sends to a Teletype's subchannel. A 2703 has a character's bits in the other order.
 #pragma once
 
+#include "tests/ibm/line_command.hpp"
 #include "tests/ibm/unit_driver.hpp"
 
 namespace fep::test::teletype_host {
-
-constexpr u8 enable = 0x27;
-constexpr u8 inhibit = 0x0A;
 
 inline u8 mirrored(u8 byte) {
   u8 other = 0;
@@ -19,7 +17,7 @@ inline tools::ChannelProgram ask(std::string_view prompt) {
   Bytes bytes;
   for (const char each : prompt) bytes.push_back(mirrored(static_cast<u8>(each | 0x80)));
   return {tools::Ccw::output(tools::command::write, bytes),
-          tools::Ccw::input(inhibit, 200, tools::flag::suppress_length)};
+          tools::Ccw::input(line_command::inhibit, 200, tools::flag::suppress_length)};
 }
 
 /// The printable characters that ask() has read, or how it failed.

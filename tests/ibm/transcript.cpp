@@ -7,9 +7,10 @@
 
 #include "emu/base/text.hpp"
 #include "emu/image/module.hpp"
-#include "tests/ibm/installation.hpp"
+#include "tests/ibm/generation.hpp"
 #include "tests/ibm/process.hpp"
 #include "tests/support/paths.hpp"
+#include "tools/host/loader.hpp"
 
 namespace fep::test {
 namespace {
@@ -56,8 +57,7 @@ std::string as_from_a_real_cluster(const std::string& piu) {
 
 std::string text_of(std::string_view run) {
   std::string text = read_file(data_file("hjs3705-activation.txt"));
-  for (const auto& [recorded, right] : corrections)
-    text.replace(text.find(recorded), recorded.size(), right);
+  for (const auto& [recorded, right] : corrections) text = replaced(text, recorded, right);
   const auto start = text.find(fmt::format("\n[{}]", run));
   return text.substr(start, text.find("\n[", start + 1) - start);
 }
@@ -68,9 +68,9 @@ class Player {
   ~Player() { device_.on_unsolicited({}); }
 
   void load() {
-    tools::Loader loader(device_, 2, tools::library_beside(stock_module()));
+    tools::Loader loader(device_, 2, tools::library_beside(stock_ncp()));
     std::optional<std::string> error;
-    loader.load(emu::read_module(stock_module()), tools::Diag::no,
+    loader.load(emu::read_module(stock_ncp()), tools::Diag::no,
                 [&](const std::string& why, u8 ending) {
                   error = why;
                   note(ending);

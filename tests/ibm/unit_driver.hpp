@@ -30,7 +30,6 @@ class UnitDriver {
 
   /// Waits for one of these bits in unsolicited status, or for attention in any, and takes it.
   bool await_status(u8 bits);
-  u8 pending_status() const { return pending_; }
 
   /// Returns the loader's error: empty after a success. SYS1.SSPLIB is the test data's.
   std::string try_load(const emu::Program& program, tools::Diag diag = tools::Diag::no);

@@ -5,6 +5,7 @@
 
 #include "emu/image/module.hpp"
 #include "tests/ibm/bare_controller.hpp"
+#include "tests/ibm/config_tables.hpp"
 #include "tests/ibm/generation.hpp"
 #include "tests/ibm/teletype_host.hpp"
 #include "tests/system/ncp.hpp"
@@ -12,6 +13,7 @@
 namespace fep::test {
 namespace {
 
+using namespace tables;
 using Catch::Contains;
 using tools::Ccw;
 namespace status = channel::status;
@@ -20,15 +22,6 @@ constexpr u16 native = 0x660;
 constexpr u16 second = 0x760;
 constexpr u16 emulated = 0x620;
 constexpr u8 intervention_required = 0x40;
-
-std::string adapter(int type, std::string_view more = {}) {
-  return fmt::format("[[adapter]]\ntype = {}\n{}\n", type, more);
-}
-
-std::string line(std::string_view address, std::string_view device, int port) {
-  return fmt::format("[[line]]\naddress = '{}'\ndevice = '{}'\nlisten = {}\n", address, device,
-                     port);
-}
 
 struct Driver : UnitDriver {
   Driver(S370& system, u16 address, int adapter_type = 1)
@@ -44,7 +37,7 @@ struct Driver : UnitDriver {
 
 struct Teletype {
   Teletype(S370& on, int port) : system(on), driver(on, emulated), terminal(port) {
-    REQUIRE(driver.control(teletype_host::enable) == status::done);
+    REQUIRE(driver.control(line_command::enable) == status::done);
   }
 
   void prompt(const std::string& text) {
@@ -74,7 +67,7 @@ TEST_CASE("an NCP for a Type 1, 3 or 4 adapter holds a session through Hercules"
 TEST_CASE("an NCP for two adapters holds a session over either, through Hercules", "[slow]") {
   NEEDS_IBM_DATA();
   const int port = free_port();
-  S370 system(adapter(2) + adapter(3) + line("020", "3274", port), {"0660", "0760 adapter=2"});
+  S370 system(adapter(2) + adapter(3) + line(0x20, "3274", port), {"0660", "0760 adapter=2"});
   for (const auto& [loading, other] : {std::pair{native, second}, {second, native}}) {
     CAPTURE(loading);
     {
@@ -92,7 +85,7 @@ TEST_CASE("IBM's EP, loaded through Hercules over a Type 1 or 4 adapter, serves 
   NEEDS_IBM_DATA();
   const int type = GENERATE(1, 4);
   const int port = free_port();
-  S370 system(adapter(type, "emulation = '20-2F'") + line("020", "tty", port), {"0660", "0620.16"});
+  S370 system(emulating_adapter(type) + line(0x20, "tty", port), {"0660", "0620.16"});
   Driver(system, native).load(generated_module(fmt::format("ep-ca{}", type)));
   Teletype teletype(system, port);
   teletype.prompt("WHO IS THERE? ");
@@ -106,8 +99,8 @@ TEST_CASE("a PEP serves a 3270 session and a Teletype at the same time, through 
   NEEDS_IBM_DATA();
   const int display_port = free_port();
   const int teletype_port = free_port();
-  S370 system("storage = '128K'\n" + adapter(4, "emulation = '20-2F'") +
-                  line("020", "3274", display_port) + line("021", "tty", teletype_port),
+  S370 system("storage = '128K'\n" + emulating_adapter(4) + line(0x20, "3274", display_port) +
+                  line(0x21, "tty", teletype_port),
               {"0660", "0620.16"});
   Ncp ncp(system, {.module = generated_module("pep"), .adapter_type = 4});
   ncp.start("U020C12");
@@ -147,7 +140,7 @@ TEST_CASE("the two-channel switch moves a Type 2 adapter from one unit of Hercul
           "[slow]") {
   NEEDS_IBM_DATA();
   const int port = free_port();
-  S370 system(adapter(2, "two_channel_switch = true") + line("020", "3274", port),
+  S370 system(adapter(2, "two_channel_switch = true") + line(0x20, "3274", port),
               {"0660", "0760 side=B"});
   CHECK(Driver(system, second).switched_off());
   {

@@ -142,8 +142,7 @@ void Browser::tab_to(const std::string& id) {
 void Browser::save_screenshot(const std::filesystem::path& png) {
   const auto encoded =
       profile_.write("screenshot", member(call("Page.captureScreenshot", ""), "data"));
-  Process decoder({"sh", "-c", R"(base64 -d "$0" >"$1")", encoded, png});
-  if (decoder.wait() != 0) throw std::runtime_error(decoder.output());
+  output_of({"sh", "-c", R"(base64 -d "$0" >"$1")", encoded, png});
 }
 
 }  // namespace fep::test

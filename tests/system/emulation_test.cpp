@@ -6,7 +6,8 @@
 
 #include "emu/base/text.hpp"
 #include "tests/ibm/generation.hpp"
-#include "tests/ibm/teletype_host.hpp"
+#include "tests/ibm/line_command.hpp"
+#include "tests/ibm/unit_driver.hpp"
 #include "tests/system/clients.hpp"
 #include "tests/system/s370.hpp"
 
@@ -14,15 +15,10 @@ namespace fep::test {
 namespace {
 
 using namespace std::chrono_literals;
-using teletype_host::enable;
-using teletype_host::inhibit;
+using namespace line_command;
 using tools::Ccw;
 using tools::ChannelProgram;
 namespace status = channel::status;
-
-constexpr u8 prepare = 0x06;
-constexpr u8 send_break = 0x0D;
-constexpr u8 disable = 0x2F;
 
 Ccw write(std::string_view hex) { return Ccw::output(tools::command::write, from_hex(hex)); }
 Ccw read(std::size_t count = 600) { return Ccw::input(tools::command::read, count); }

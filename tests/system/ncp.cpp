@@ -9,8 +9,6 @@ namespace {
 constexpr std::size_t log_shown = 2000;
 }
 
-std::string stock_ncp() { return data_file("ncpssp.144").string() + ":SYS1.NCPLOAD(HJS3705)"; }
-
 std::string one_cluster(int port, int adapter_type, std::string_view storage) {
   return fmt::format(
       "model = '3705-II'\nstorage = '{}'\n[[adapter]]\ntype = {}\n[[scanner]]\ntype = 2\n"

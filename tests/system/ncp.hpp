@@ -1,14 +1,12 @@
 // An NCP in a controller under Hercules, run by the stand-in host.
 #pragma once
 
+#include "tests/ibm/generation.hpp"
 #include "tests/system/clients.hpp"
 #include "tests/system/s370.hpp"
 #include "tools/host/stand_in.hpp"
 
 namespace fep::test {
-
-/// The generated NCP on IBM's volume.
-std::string stock_ncp();
 
 /// A 3705-II with one adapter, one Type 2 scanner and a 3274 on line 020.
 std::string one_cluster(int port, int adapter_type = 2, std::string_view storage = "64K");

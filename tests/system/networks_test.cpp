@@ -135,12 +135,6 @@ TEST_CASE("an NCP under Hercules loads, uses, dumps and recovers a remote in ano
   CHECK_THAT(ncp.hold_session(clients, "once more"), Catch::Contains("You typed: once more"));
 }
 
-std::string output_of(const std::vector<std::string>& command) {
-  Process process(command);
-  REQUIRE(process.wait() == 0);
-  return process.output();
-}
-
 /// Has Wireshark's tools make a capture of the pieces, and returns its decoding in full.
 std::string decode(const std::vector<Relay::Piece>& pieces, const std::string& wrapping,
                    const std::string& format) {

@@ -13,14 +13,6 @@ namespace {
 
 using Catch::Contains;
 
-std::string output_of(const std::vector<std::string>& command) {
-  Process process(command);
-  const int status = process.wait(5 * generous);
-  INFO(process.output());
-  REQUIRE(status == 0);
-  return process.output();
-}
-
 std::string lit(const std::string& selector) { return fmt::format("$('{}.on')", selector); }
 
 TEST_CASE("in Chromium the panel loads, shows a call on the leads, and reads storage through NCP",

@@ -34,10 +34,7 @@ void assemble(const std::filesystem::path& source, const std::filesystem::path& 
       {"s390x-linux-gnu-as", "-m31", "-mesa", "-o", "relay.o", source},
       {"s390x-linux-gnu-ld", "-melf_s390", "-Ttext=0", "-e0", "--oformat=binary", "-o", "relay.bin",
        "relay.o"}};
-  for (const auto& step : steps) {
-    Process tool(step, {.directory = folder});
-    if (tool.wait() != 0) throw std::runtime_error(tool.output());
-  }
+  for (const auto& step : steps) output_of(step, {.directory = folder});
 }
 
 }  // namespace

@@ -6,16 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "emu/base/types.hpp"
+#include "tests/ibm/line_command.hpp"
 
 namespace fep::test {
-
-namespace line_command {
-constexpr u8 prepare = 0x06;
-constexpr u8 inhibit = 0x0A;
-constexpr u8 enable = 0x27;
-constexpr u8 disable = 0x2F;
-}  // namespace line_command
 
 /// A configuration with a line for each port, from line 020 and subchannel 20 on.
 inline std::string teletypes(const std::vector<int>& ports) {

@@ -24,7 +24,7 @@ struct EpLine {
                {"0620.2"}),
         host(system.unit(unit), 1, [this](const auto& done) { return system.run_until(done); }),
         telnet(port) {
-    REQUIRE(host.control(teletype_host::enable) == status::done);
+    REQUIRE(host.control(line_command::enable) == status::done);
   }
 
   void expect(std::string_view text) {
@@ -79,7 +79,7 @@ TEST_CASE("Debian's telnet holds a dialogue as a 2741, in both cases", "[slow]")
   // On the channel the top bit is the case: circle D, "Hi?", circle C.
   const auto turn = [&] {
     line.host.start({tools::Ccw::output(tools::command::write, from_hex("16 F0 73 A3 1F")),
-                     tools::Ccw::input(teletype_host::inhibit, 80, tools::flag::suppress_length)});
+                     tools::Ccw::input(line_command::inhibit, 80, tools::flag::suppress_length)});
     line.expect("Hi?");
   };
   turn();
