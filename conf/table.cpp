@@ -13,11 +13,35 @@ namespace {
 
 constexpr std::size_t longest_quoted_value = 60;
 constexpr std::size_t longest_key = 60;
-constexpr int most_dots_in_a_line = 1000;
+constexpr int deepest_nesting = 8;
+constexpr int most_dots_in_keys = 10'000;
 
 std::string shown(std::string_view text) {
   const bool cut = text.size() > longest_quoted_value;
   return '"' + printable(text.substr(0, longest_quoted_value)) + (cut ? "...\"" : "\"");
+}
+
+bool is_quote(char c) { return c == '"' || c == '\''; }
+
+int line_after(std::string_view text) {
+  return 1 + static_cast<int>(std::ranges::count(text, '\n'));
+}
+
+/// Of the TOML string that opens the text. One that is not closed runs as far as it may, and
+/// toml++ says so.
+std::size_t string_length(std::string_view text) {
+  const char quote = text.front();
+  const bool multi_line = text.starts_with(std::string(3, quote));
+  const std::string_view delimiter = text.substr(0, multi_line ? 3 : 1);
+  for (std::size_t at = delimiter.size(); at < text.size(); ++at) {
+    if (text[at] == '\n' && !multi_line) return at;
+    if (text.substr(at).starts_with(delimiter)) {
+      // The text of a multi-line string may end with one or two quotes.
+      return multi_line ? std::min(text.find_first_not_of(quote, at), at + 5) : at + 1;
+    }
+    if (text[at] == '\\' && quote == '"') ++at;
+  }
+  return text.size();
 }
 
 /// Turns what people type into strict TOML with the same line numbers: comments go, keys go to
@@ -31,20 +55,21 @@ class Tidier {
       const char next = rest_.front();
       if (next == '#') {
         take(rest_.find('\n'));
-      } else if (next == '"' || next == '\'') {
-        out_ += take(string_length());
+      } else if (is_quote(next)) {
+        out_ += take(string_length(rest_));
       } else if (separators.find(next) != std::string_view::npos) {
         punctuation(take(1).front());
       } else {
-        word(take(rest_.find_first_of(separators)));
+        word(take(rest_.find_first_of(in_value_ ? separators : key_ends)));
       }
     }
     return out_;
   }
 
  private:
-  static constexpr std::string_view separators = " \t\r\n=,[]{}#";
-  static constexpr int deepest_nesting = 8;
+  /// A quote opens a string within a dotted key, but not within a value such as X'020'.
+  static constexpr std::string_view key_ends = "\"' \t\r\n=,[]{}#";
+  static constexpr std::string_view separators = key_ends.substr(2);
 
   std::string_view take(std::size_t count) {
     const std::string_view taken = rest_.substr(0, count);
@@ -52,23 +77,11 @@ class Tidier {
     return taken;
   }
 
-  /// A string that is not closed runs to the end of its line, and toml++ says so.
-  std::size_t string_length() const {
-    const char quote = rest_.front();
-    for (std::size_t at = 1; at < rest_.size(); ++at) {
-      if (rest_[at] == '\n') return at;
-      if (rest_[at] == quote) return at + 1;
-      if (rest_[at] == '\\' && quote == '"') ++at;
-    }
-    return rest_.size();
-  }
-
   void punctuation(char mark) {
     if (mark == '=') in_value_ = true;
     if (mark == '[' || mark == '{') ++depth_;
     if (mark == ']' || mark == '}') --depth_;
     if (mark == '\n' && depth_ <= 0) in_value_ = false;
-    if (depth_ > deepest_nesting) refuse("brackets are nested too deeply");
     out_ += mark;
   }
 
@@ -86,7 +99,7 @@ class Tidier {
   }
 
   [[noreturn]] void refuse(std::string_view cause) const {
-    refuse_at(source_, 1 + static_cast<int>(std::ranges::count(out_, '\n')), cause);
+    refuse_at(source_, line_after(out_), cause);
   }
 
   std::string_view rest_;
@@ -96,17 +109,49 @@ class Tidier {
   int depth_ = 0;
 };
 
-/// Each dot in a key nests a table, and toml++ walks the tables by recursion, with no limit.
-void limit_dots(std::string_view toml, const std::string& source) {
-  int line = 1;
+/// Each bracket nests a value, and so does each dot in a key. toml++ recurses once a level, on what
+/// may be a small stack of Hercules, and searches a list of all the tables that dots have made.
+/// This reads the very text that toml++ will, in which only keys have dots outside quotes.
+void limit_nesting(std::string_view toml, const std::string& source) {
+  int brackets = 0;
+  int key_parts = 1;
   int dots = 0;
-  for (const char c : toml) {
-    if (c == '\n') {
-      ++line;
-      dots = 0;
-    } else if (c == '.' && ++dots > most_dots_in_a_line) {
-      refuse_at(source, line, fmt::format("a line may have up to {} dots", most_dots_in_a_line));
+  for (std::string_view rest = toml; !rest.empty();) {
+    const auto limit = [&](int count, int most, std::string_view what) {
+      if (count <= most) return;
+      refuse_at(source, line_after(toml.substr(0, toml.size() - rest.size())),
+                fmt::format("{}: the limit is {}", what, most));
+    };
+    std::size_t length = 1;
+    switch (rest.front()) {
+      case '"':
+      case '\'':
+        length = string_length(rest);
+        break;
+      case '#':
+        length = rest.find('\n');
+        break;
+      case '[':
+      case '{':
+        limit(++brackets, deepest_nesting, "brackets are nested too deeply");
+        break;
+      case ']':
+      case '}':
+        --brackets;
+        break;
+      case '.':
+        limit(++key_parts, deepest_nesting, "a dotted key has too many parts");
+        limit(++dots, most_dots_in_keys, "the keys of the file have too many dots");
+        break;
+      case '=':
+      case ',':
+      case '\n':
+        key_parts = 1;
+        break;
+      default:
+        break;
     }
+    rest.remove_prefix(std::min(length, rest.size()));
   }
 }
 
@@ -172,7 +217,7 @@ std::optional<u64> parse_hex(std::string_view text) {
 
 Value Value::parse(std::string_view text, const std::string& source) {
   const std::string strict = Tidier(text, source).run();
-  limit_dots(strict, source);
+  limit_nesting(strict, source);
   try {
     return Converter::convert(toml::parse(strict), "the file", source);
   } catch (const toml::parse_error& error) {

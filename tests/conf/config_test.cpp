@@ -6,6 +6,7 @@
 #include "conf/controller.hpp"
 #include "conf/deck/deck.hpp"
 #include "conf/describe.hpp"
+#include "conf/table.hpp"
 #include "emu/base/text.hpp"
 #include "emu/base/text_file.hpp"
 #include "tests/scanner/memory_network.hpp"
@@ -87,6 +88,18 @@ TEST_CASE("an address is hexadecimal even where TOML would see another kind of n
   CHECK(Config::parse(scanners + line("20", "3274")).lines.at(0).address == 0x020);
   CHECK(Config::parse(scanners + line("1e0", "3274")).lines.at(0).address == 0x1E0);
   CHECK(Config::parse(scanners + line("0b0", "3274")).lines.at(0).address == 0x0B0);
+}
+
+TEST_CASE("a string of any TOML form keeps its case, its brackets and its number signs") {
+  const auto text = [](const std::string& toml) {
+    return Value::parse(toml, "fep.toml").entries().at(0).text();
+  };
+  CHECK(text("a = \"\"\"\nMy [[[[[[[[[ #1\"\"\"") == "My [[[[[[[[[ #1");
+  CHECK(text("a = '''\nIt's C:\\''' # '") == "It's C:\\");
+  CHECK(text(R"(a = """"A\"""B""""")") == R"("A"""B"")");
+  CHECK(text("a = ''") == "");
+  const Value dotted = Value::parse("a.'#]' = B", "fep.toml");
+  CHECK(dotted.need("a", "").need("#]", "").text() == "B");
 }
 
 TEST_CASE("a file means the same however it was saved") {
