@@ -112,6 +112,9 @@ Record Library::find_in_vtoc() const {
   for (u32 track = tracks.first; track <= tracks.last; ++track) {
     for (auto& record : volume_.read_track(track)) {
       if (!is_dscb(record, data_set)) continue;
+      if (names.size() == max_names) {
+        throw Error(fmt::format("the VTOC of {} is over {} data sets", volume_.name(), max_names));
+      }
       names.push_back(name_in(record.key));
       if (names.back() == name_) return std::move(record);
     }
@@ -142,6 +145,9 @@ std::vector<Bytes> Library::read_to_end_of_file(u32 track, u8 record) const {
     for (auto& block : volume_.read_track(volume_track(track + count))) {
       if (count == 0 && block.number < record) continue;
       if (block.is_end_of_file()) return blocks;
+      if (blocks.size() == max_member_blocks) {
+        damaged(fmt::format("no end of file within {} blocks", max_member_blocks));
+      }
       size += block.data.size();
       blocks.push_back(std::move(block.data));
     }
@@ -161,6 +167,9 @@ void Library::read_directory() {
       const std::size_t size =
           entry_size + (rest.size() < entry_size ? 0 : 2 * (rest[11] & user_halfwords));
       if (rest.size() < size) damaged("a directory entry is cut short");
+      if (directory_.size() == max_names) {
+        damaged(fmt::format("its directory is over {} members", max_names));
+      }
       const auto user_data = rest.subspan(entry_size, size - entry_size);
       directory_.push_back({name_in(rest.first(member_name_size)), read16(rest, 8), rest[10],
                             Bytes(user_data.begin(), user_data.end())});

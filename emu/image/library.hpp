@@ -11,6 +11,10 @@ namespace fep::emu {
 /// Of one member, a directory or a VTOC, and of a file that holds a module.
 constexpr std::size_t max_member_size = 16 << 20;
 constexpr u32 max_member_tracks = 4096;
+/// Room for the largest member as unblocked cards.
+constexpr std::size_t max_member_blocks = max_member_size / 64;
+/// Of the members in a directory, and of the data sets in a VTOC.
+constexpr std::size_t max_names = 65536;
 
 struct Member {
   std::string name;

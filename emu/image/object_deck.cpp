@@ -20,6 +20,7 @@ constexpr std::size_t end_length_at = 28;
 constexpr u8 blank = 0x40;
 constexpr u16 no_id = 0x4040;
 constexpr u32 section_boundary = 8;
+constexpr std::size_t max_constants = max_program_size / 2;
 
 // The flags of a relocation item.
 constexpr u8 width_bits = 0x0C;
@@ -155,6 +156,9 @@ class Linker {
       const Latches flags(items[0]);
       const std::size_t width = ((flags.value() & width_bits) >> 2) + 1U;
       const u32 address = read24(items, 1);
+      if (constants_.size() == max_constants) {
+        fail(fmt::format("the program is over the limit of {} address constants", max_constants));
+      }
       constants_.push_back(
           {place(section, address, width), width, flags.has(subtract), identified(symbol).value});
       same = flags.has(same_symbols_next);

@@ -1,6 +1,8 @@
-// The real command, with little memory, on input that would take much more.
+// The real command, with little memory and a small stack, on input that would take much more.
 #include <catch2/catch.hpp>
 
+#include "emu/base/text.hpp"
+#include "tests/emu/volume_builder.hpp"
 #include "tests/tools/shell.hpp"
 
 namespace fep::tools {
@@ -13,7 +15,7 @@ using Catch::EndsWith;
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 constexpr std::string_view memory_cap;
 #else
-constexpr std::string_view memory_cap = "ulimit -v 400000 && ";
+constexpr std::string_view memory_cap = "ulimit -v 400000 && ulimit -s 256 && ";
 #endif
 
 struct CappedShell : test::Shell {
@@ -72,10 +74,71 @@ TEST_CASE("a configuration within the size limit exhausts neither memory nor the
   shell.refuses("check key.toml", "key.toml:1: a key may have up to 60 characters");
   for (const std::string& text :
        {repeated("a.", 200'000) + "a = 1", repeated("a . ", 200'000) + "a = 1",
+        "[" + repeated("a.", 8) + "a]", "[[" + repeated("'a'.", 900) + "a]]",
         "x = { " + repeated("\"a\".", 200'000) + "\"a\" = 1 }"}) {
     shell.write("dots.toml", "# ...\n" + text);
-    shell.refuses("check dots.toml", "dots.toml:2: a line may have up to 1000 dots");
+    shell.refuses("check dots.toml",
+                  "dots.toml:2: a dotted key has too many parts: the limit is 8");
   }
+  shell.write("dots.toml", repeated("[[line]]\nnumbers.1 = 1\n", 10'001));
+  shell.refuses("check dots.toml", "too many dots: the limit is 10000");
+
+  const std::string key = "\"a\"" + repeated(".\"a\"", 7);
+  shell.write("deepest.toml", fmt::format("[[{0}]]\n{0} = {1}1{2}", key,
+                                          repeated("{" + key + " = ", 8), repeated("}", 8)));
+  shell.refuses("check deepest.toml", "unknown key \"a\"");
+}
+
+TEST_CASE("brackets within a string or a comment do not hide the nesting of others") {
+  const CappedShell shell;
+  const std::string hidden = repeated("]", 300);
+  for (const std::string& text :
+       {"x = \"\"\"\n" + hidden + "\"\"\"", "x = '''\n" + hidden + "'''",
+        "\na.\"" + hidden + "\" = 1", "\na.'" + hidden + "' = 1",
+        "\nx = { \"a\".\"" + hidden + "\" = 1 }", "\nx = { \"a\".\"b \" = 1 } # " + hidden}) {
+    shell.write("deep.toml", text + "\ny = " + repeated("[", 250) + repeated("]", 250));
+    shell.refuses("check deep.toml", "deep.toml:3: brackets are nested too deeply: the limit is 8");
+  }
+}
+
+/// A volume whose VTOC starts on track 1, the directory of A on 2, and all but the first block of
+/// A(M) on 3. Tracks from `first` are full of one record, up to an end of file on track 3,999.
+std::string crowded_volume(u32 first, ByteView key, ByteView data) {
+  test::Tracks tracks = test::library_tracks("A", {{"M", {}, {{1}}}});
+  for (const char* extent : {"0100 00000001 00000001", "0100 00000002 00000003"}) {
+    const auto found = std::ranges::search(tracks[1], from_hex(extent));
+    std::ranges::copy(from_hex("018F 0009"), found.begin() + 6);
+  }
+  Bytes record = from_hex(fmt::format("00000000 01 {:02X} {:04X}", key.size(), data.size()));
+  append(record, key);
+  append(record, data);
+  Bytes records;
+  while (records.size() + record.size() < 4000) append(records, record);
+  append(records, Bytes(8, 0xFF));
+  for (u32 track = first; track < 4000; ++track) {
+    tracks[track] = from_hex(fmt::format("00 {:04X} {:04X}", track / 10, track % 10));
+    append(tracks[track], track < 3999 ? records : from_hex("0000000001000000 FFFFFFFFFFFFFFFF"));
+  }
+  return std::string(as_text(test::plain_image(tracks)));
+}
+
+TEST_CASE("a module within the size limit may not be millions of small things", "[slow]") {
+  const CappedShell shell;
+  shell.write("v", crowded_volume(3, {}, Bytes{1}));
+  shell.refuses("disasm 'v:A(M)'", "no end of file within 262144 blocks");
+
+  Bytes directory(2 + 20 * 12);
+  write16(directory, 0, static_cast<u32>(directory.size()));
+  shell.write("v", crowded_volume(2, {}, directory));
+  shell.refuses("disasm 'v:A(M)'", "its directory is over 65536 members");
+
+  shell.write("v", crowded_volume(2, Bytes(44, 0xC1), Bytes(96, 0xF1)));
+  shell.refuses("disasm 'v:B(M)'", "the VTOC of v is over 65536 data sets");
+
+  const Bytes section = test::object_card("ESD", 0, 1, test::external_symbol("A", 0, 0, 4));
+  const Bytes constants = test::object_card("RLD", 0, 0, "0001 0001" + repeated("0D000000", 13));
+  shell.write("deck", std::string(as_text(section)) + repeated(as_text(constants), 200'000));
+  shell.refuses("disasm deck", "over the limit of 524288 address constants");
 }
 
 TEST_CASE("an endless command to the simulator is refused") {
