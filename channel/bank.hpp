@@ -13,7 +13,7 @@ class Bank : public emu::Unit {
  public:
   explicit Bank(emu::Bus& bus) : bus_(bus) {}
 
-  std::optional<u32> input(u8 address) override {
+  emu::Answer input(u8 address) override {
     if (!selected()) return std::nullopt;
     return selected()->input(Register{address});
   }

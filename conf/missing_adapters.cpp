@@ -28,7 +28,7 @@ MissingAdapters::MissingAdapters(emu::Machine& machine, const Config& config)
   for (const Registers& each : families) machine.bus().attach(*this, each.first, each.last);
 }
 
-std::optional<u32> MissingAdapters::input(u8 address) {
+emu::Answer MissingAdapters::input(u8 address) {
   report(address);
   return std::nullopt;
 }

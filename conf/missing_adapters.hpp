@@ -13,7 +13,7 @@ class MissingAdapters final : emu::Unit {
   MissingAdapters(emu::Machine& machine, const Config& config);
 
  private:
-  std::optional<u32> input(u8 address) override;
+  emu::Answer input(u8 address) override;
   bool output(u8 address, u32 value) override;
   void reset() override {}
   void report(u8 address);

@@ -11,5 +11,7 @@ add_custom_command(OUTPUT builtin.cpp COMMAND fep_embed builtin.cpp ${programs}
   DEPENDS fep_embed ${programs} ${members} COMMENT "Assembling the built-in 3705 programs" VERBATIM)
 target_sources(fep_emu PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/builtin.cpp)
 
-# Tests run hours of controller time, so the interpreter is optimised in every kind of build.
-set_source_files_properties(ccu/interpreter.cpp PROPERTIES COMPILE_OPTIONS -O2)
+# Tests run hours of controller time, so the interpreter is optimised in every kind of build. Pairing
+# its stores in vectors only adds instructions.
+set_source_files_properties(ccu/interpreter.cpp
+  PROPERTIES COMPILE_OPTIONS "-O2;-fno-tree-slp-vectorize")

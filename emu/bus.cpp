@@ -9,22 +9,10 @@ void Bus::attach(Unit& unit, u8 first_register, u8 last_register) {
   if (std::find(units_.begin(), units_.end(), &unit) == units_.end()) units_.push_back(&unit);
 }
 
-void Bus::request(Unit& unit, u16 level1, u16 service) {
-  if (unit.level1_requests_ == level1 && unit.service_requests_ == service) return;
-  ++changes_;
-  unit.level1_requests_ = level1;
-  unit.service_requests_ = service;
-  level1_requests_ = service_requests_ = 0;
-  for (const Unit* each : units_) {
-    level1_requests_ |= each->level1_requests_;
-    service_requests_ |= each->service_requests_;
-  }
-}
-
 u16 Bus::read_service_requests() {
   u16 selection = 0;
   for (Unit* unit : units_) selection |= unit->sense_selection();
-  return service_requests_ | selection;
+  return service_requests() | selection;
 }
 
 void Bus::reset() {

@@ -46,7 +46,7 @@ RemoteLoader::RemoteLoader(Machine& machine, const RemoteLine& line,
   machine_.bus().attach(*this, position_register, flag_register);
 }
 
-std::optional<u32> RemoteLoader::input(u8 address) {
+Answer RemoteLoader::input(u8 address) {
   if (address == data_register) return next_byte();
   return address == flag_register ? program_flags_ : 0;
 }

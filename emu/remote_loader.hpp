@@ -31,7 +31,7 @@ class RemoteLoader final : Unit {
                std::function<bool()> channel_enabled = {});
 
  private:
-  std::optional<u32> input(u8 address) override;
+  Answer input(u8 address) override;
   bool output(u8 address, u32 value) override;
   void reset() override;
   void control(Latches bits);

@@ -48,7 +48,7 @@ LineSet* AttachmentBase::line_set(u16 address) {
                                                          : nullptr;
 }
 
-std::optional<u32> AttachmentBase::input(u8 address) {
+emu::Answer AttachmentBase::input(u8 address) {
   if (address == reg::abar && !frames_.empty()) return read_abar();
   Frame* frame = addressed_frame(address);
   if (!frame) return std::nullopt;
@@ -61,7 +61,7 @@ std::optional<u32> AttachmentBase::input(u8 address) {
   }
   Interface* interface = interfaces_[abar_].get();
   if (!interface && address > reg::control) return 0;
-  const std::optional<u32> value = interface ? interface->input(address) : std::nullopt;
+  const emu::Answer value = interface ? interface->input(address) : std::nullopt;
   if (!value) report_type(*frame, address);
   return value;
 }
@@ -77,7 +77,7 @@ bool AttachmentBase::output(u8 address, u32 value) {
   if (address <= reg::control) return true;
   Interface* interface = interfaces_[abar_].get();
   if (!interface) {
-    const bool sets_mode = address == reg::lcd_pcf && static_cast<Pcf>(value % 16) == Pcf::set_mode;
+    const bool sets_mode = address == reg::lcd_pcf && pcf_in(value) == Pcf::set_mode;
     if (sets_mode) notices_.no_line(static_cast<u16>(abar_));
     // Only a Type 1 is enabled through this register, before any address has been given.
     if (address == reg::lcd_pcf && !addressed_) notices_.wrong_scanner(0, "1", frame->type);

@@ -17,7 +17,7 @@ class AttachmentBase final : public Hardware {
  public:
   AttachmentBase(emu::Machine& machine, const std::vector<Type>& types);
 
-  std::optional<u32> input(u8 address) override;
+  emu::Answer input(u8 address) override;
   bool output(u8 address, u32 value) override;
   void reset() override;
   LineSet* line_set(u16 address) override;

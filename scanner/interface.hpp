@@ -59,6 +59,9 @@ enum class Pcf : u8 {
   disable = 0xF,
 };
 
+/// Where Output X'45' has it.
+constexpr Pcf pcf_in(u32 value) { return static_cast<Pcf>(value % 16); }
+
 /// What the interfaces of one scanner share.
 struct Frame {
   emu::Machine& machine;
@@ -85,7 +88,7 @@ class Interface {
   /// ABAR has been loaded with this address.
   virtual void select() {}
   /// Registers X'44' and up, but for Input X'46'. Nothing, or false, if this type lacks it.
-  virtual std::optional<u32> input(u8 address) = 0;
+  virtual emu::Answer input(u8 address) = 0;
   virtual bool output(u8 address, u32 value) = 0;
   /// Input X'46'.
   u16 display() const;

@@ -9,7 +9,8 @@
 namespace fep::emu::alu {
 
 /// The latches are kept as numbers, which most rules have at hand already.
-struct Flags {
+/// The alignment keeps Clang from passing a Result through memory, at a quarter of the speed.
+struct alignas(8) Flags {
   u32 c;      ///< C is on unless this is 0.
   u32 not_z;  ///< Z is on if this is 0.
 };

@@ -105,7 +105,7 @@ struct Lights {
 constexpr u8 general_registers = 0x20;
 constexpr u8 first_ccu_register = 0x70;
 
-struct Decoded;
+struct DecodeTable;
 
 class Ccu {
  public:
@@ -192,8 +192,7 @@ class Ccu {
   };
 
   // interpreter.cpp
-  template <bool observed>
-  friend class Executor;
+  friend struct Run;
   void execute(u64 limit);
   Step execute_observed();
 
@@ -219,6 +218,7 @@ class Ccu {
   bool spins(u64 limit);
 
   // registers.cpp
+  Answer answer(u8 address);
   u32 read_own(u8 address);
   void write_own(u8 address, u32 value);
   u32 current_address() const;
@@ -238,7 +238,7 @@ class Ccu {
   const Log& log_;
   Timer interval_timer_;
   Bytes bootstrap_;
-  const Decoded* table_ = nullptr;
+  const DecodeTable& table_;
 
   Visible now_;
   State state_ = State::reset;
@@ -250,7 +250,6 @@ class Ccu {
   u32 interrupted_iar_ = 0;  ///< Group 0's, from before level 1 was entered.
   u32 lagging_address_ = 0;
   u16 old_crc_ = 0;
-  u16 ignored_crc_ = 0;
   u8 crc_data_ = 0;
   bool uniform_keys_ = true;  ///< All installed storage has one key.
   u8* addressed_key_ = nullptr;
@@ -281,7 +280,7 @@ class Ccu {
 
 // Inline for the interpreter: much of what level 2 executes is IN and OUT.
 
-inline std::optional<u32> Ccu::input(u8 address) {
+inline Answer Ccu::answer(u8 address) {
   if (address < general_registers) return reg(address);
   if (address < first_ccu_register) return bus_.input(address);
   return read_own(address);

@@ -42,22 +42,32 @@ u8 cycles_of(const Instruction& instruction, Timing timing) {
   return static_cast<u8>(cycles.ibm3705 + (word && timing == Timing::ibm3705_extended));
 }
 
-u8 place_of_byte(u8 n) { return n == 0 ? 8 : 0; }
+bool may_reach_iar(const Instruction& instruction) {
+  if (instruction.op == Op::invalid) return false;
+  // clang-format off
+  switch (encoding(instruction.op).format) {
+    case Format::registers:
+    case Format::counted:      return instruction.r1 == 0 || instruction.r2 == 0;
+    case Format::storage_half:
+    case Format::storage_word:
+    case Format::address:      return instruction.r1 == 0;
+    case Format::external:     return true;
+    default:                   return false;
+  }
+  // clang-format on
+}
 
 Decoded prepare(const Instruction& instruction, Timing timing) {
-  Decoded decoded{.op = instruction.op,
-                  .r1 = instruction.r1,
-                  .r2 = instruction.r2,
-                  .shift1 = place_of_byte(instruction.n1),
-                  .shift2 = place_of_byte(instruction.n2),
-                  .cycles = cycles_of(instruction, timing),
+  const Variant variant = may_reach_iar(instruction) ? Variant::with_iar : Variant::plain;
+  Decoded decoded{.handler = handler_for(instruction, variant),
+                  .cost = one_instruction - cycles_of(instruction, timing),
                   .value = static_cast<std::int16_t>(instruction.backwards ? -instruction.value
-                                                                           : instruction.value)};
+                                                                           : instruction.value),
+                  .r1 = instruction.r1,
+                  .r2 = instruction.r2};
   if (instruction.op == Op::invalid) return decoded;
   const Format format = encoding(instruction.op).format;
-  if (format == Format::branch_bit) {
-    decoded.shift1 = static_cast<u8>(decoded.shift1 + 7 - instruction.r2);
-  }
+  if (format == Format::branch_bit) decoded.r2 = byte1(bit(1, instruction.r2));
   const bool based = format == Format::storage_byte || format == Format::storage_half ||
                      format == Format::storage_word;
   if (based && instruction.r2 == 0) {
@@ -67,30 +77,35 @@ Decoded prepare(const Instruction& instruction, Timing timing) {
   if ((instruction.op == Op::STH || instruction.op == Op::ST) && instruction.r1 == 0) {
     decoded.r1 = no_register;
   }
-  if (format == Format::storage_word) {
-    decoded.split_cycles = timing != Timing::amdahl4705 ? 0 : instruction.op == Op::L ? 3 : 4;
-  }
   return decoded;
 }
 
-std::vector<Decoded> make_table(Timing timing) {
-  std::vector<Decoded> entries(std::size_t{1} << 16);
-  for (u32 word = 0; word < entries.size(); ++word) {
+DecodeTable make_table(Timing timing) {
+  constexpr u32 halfwords = 1 << 16;
+  DecodeTable table{std::vector<Decoded>(halfwords), std::vector<Decoded>(halfwords)};
+  for (u32 word = 0; word < halfwords; ++word) {
+    const Instruction instruction = decode(static_cast<u16>(word));
     const u8 bytes[] = {byte0(word), byte1(word)};
-    entries[table_index(bytes)] = prepare(decode(static_cast<u16>(word)), timing);
+    const u16 index = table_index(bytes);
+    table.fast[index] = table.observed[index] = prepare(instruction, timing);
+    table.observed[index].handler = handler_for(instruction, Variant::observed);
   }
-  return entries;
+  if (timing == Timing::amdahl4705) {
+    table.split_load_cycles = 3;
+    table.split_store_cycles = 4;
+  }
+  return table;
 }
 
 template <Timing timing>
-const Decoded* table() {
-  static const std::vector<Decoded> entries = make_table(timing);
-  return entries.data();
+const DecodeTable& table() {
+  static const DecodeTable made = make_table(timing);
+  return made;
 }
 
 }  // namespace
 
-const Decoded* decode_table(const Model& model) {
+const DecodeTable& decode_table(const Model& model) {
   if (model.family == Family::ibm3704) return table<Timing::ibm3704>();
   if (model.family == Family::amdahl4705) return table<Timing::amdahl4705>();
   return model.width() > 16 ? table<Timing::ibm3705_extended>() : table<Timing::ibm3705>();

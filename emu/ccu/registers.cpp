@@ -18,6 +18,11 @@ u16 function_bits(Switches::Function function) {
 
 }  // namespace
 
+std::optional<u32> Ccu::input(u8 address) {
+  const Answer value = answer(address);
+  return value ? std::optional(*value) : std::nullopt;
+}
+
 u32 Ccu::read_own(u8 address) {
   constexpr u64 cycles_per_count = 8;
   const auto counted = static_cast<u16>((cycles_ - cycles_at_counter_reset_) / cycles_per_count);

@@ -44,16 +44,6 @@ Line::Line(LineOptions options, Station& station)
   station_.attach(*this);
 }
 
-Leads Line::leads() const {
-  const bool ready = dsr();
-  return {.dtr = dtr_,
-          .rts = rts_,
-          .dsr = ready,
-          .cts = ready && rts_,
-          .carrier = ready && connected_,
-          .ring = options_.switched && connected_ && !dtr_ && call_ == Call::none};
-}
-
 void Line::send(ByteView bytes) {
   if (bytes.empty()) return;
   if (tap_) tap_(Direction::received, bytes);

@@ -57,7 +57,15 @@ class Line final : public Wire {
   const LineOptions& options() const { return options_; }
   Station& station() { return station_; }
   Protocol protocol() const { return protocol_; }
-  Leads leads() const;
+  Leads leads() const {
+    const bool ready = dsr();
+    return {.dtr = dtr_,
+            .rts = rts_,
+            .dsr = ready,
+            .cts = ready && rts_,
+            .carrier = ready && connected_,
+            .ring = options_.switched && connected_ && !dtr_ && call_ == Call::none};
+  }
   const Traffic& traffic() const { return traffic_; }
   /// An empty one turns it off.
   void set_tap(Tap tap) { tap_ = std::move(tap); }

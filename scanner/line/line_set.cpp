@@ -118,11 +118,6 @@ void LineSet::set_rts(bool on) {
   if (line_ && role_ != Role::receive_leg) line_->set_rts(on && !wrapped_);
 }
 
-Leads LineSet::leads() const {
-  if (wrapped_) return {.rts = rts_, .dsr = true, .cts = rts_, .carrier = true};
-  return line_ ? line_->leads() : Leads{};
-}
-
 void LineSet::await_call() {
   if (line_) line_->accept_next_call();
 }

@@ -61,7 +61,10 @@ class LineSet {
   bool wrapped() const { return wrapped_; }
   void set_rts(bool on);
   bool dsr() const { return wrapped_ || (line_ && line_->dsr()); }
-  Leads leads() const;
+  Leads leads() const {
+    if (wrapped_) return {.rts = rts_, .dsr = true, .cts = rts_, .carrier = true};
+    return line_ ? line_->leads() : Leads{};
+  }
   /// The program waits for a call, or has been told that the far end of a leased line is gone.
   void await_call();
   void note_modem_check();

@@ -56,7 +56,7 @@ LineSet* Scanner::line_set(u16 address) {
   return address < line_count ? &interfaces_[address]->line_set() : nullptr;
 }
 
-std::optional<u32> Scanner::input(u8 address) {
+emu::Answer Scanner::input(u8 address) {
   switch (address) {
     case reg::line_address:
       if (character_service_ && !stopped_) return character_service_block;

@@ -19,7 +19,7 @@ class Scanner final : public Hardware {
  public:
   explicit Scanner(emu::Machine& machine);
 
-  std::optional<u32> input(u8 address) override;
+  emu::Answer input(u8 address) override;
   bool output(u8 address, u32 value) override;
   void reset() override;
   LineSet* line_set(u16 address) override;

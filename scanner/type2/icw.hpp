@@ -15,7 +15,7 @@ class Icw final : public Interface {
   using Interface::Interface;
 
   void select() override;
-  std::optional<u32> input(u8 address) override;
+  emu::Answer input(u8 address) override;
   bool output(u8 address, u32 value) override;
   void reset() override;
 

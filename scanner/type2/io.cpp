@@ -57,7 +57,7 @@ Protocol Icw::protocol() const {
 
 void Icw::select() { copy_ = {read_scf_pdf(), read_lcd_pcf(), read_icw_32()}; }
 
-std::optional<u32> Icw::input(u8 address) {
+emu::Answer Icw::input(u8 address) {
   if (address == reg::scf_pdf) return copy_.scf_pdf;
   if (address == reg::lcd_pcf) {
     line_.attend();

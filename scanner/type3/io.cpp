@@ -22,7 +22,7 @@ constexpr int high_address_shift = 4;
 
 }  // namespace
 
-std::optional<u32> Icw::input(u8 address) {
+emu::Answer Icw::input(u8 address) {
   switch (address) {
     case reg::scf_pdf:
       return read_scf_pdf();
