@@ -58,6 +58,9 @@ constexpr Pcf digit_valid = Pcf::transmit_initial;
 /// Input X'45' has room for the first eight bits of the SDF, and Input X'47' has the other two.
 constexpr int sdf_overhang = 2;
 
+/// From 0. A scanner's lines begin at X'20', 16 to a line interface base.
+constexpr std::size_t lib_of(u16 address) { return (address % addresses_per_frame - 0x20) / 16; }
+
 }  // namespace
 
 Interface::Interface(Frame& frame, u16 address)
@@ -73,7 +76,7 @@ void Interface::reset() {
 }
 
 void Interface::serve() {
-  const std::size_t lib = line_.address() % addresses_per_frame / 16 - 2;
+  const std::size_t lib = lib_of(line_.address());
   if (pending || !line_.ready() || !frame_.enabled || (frame_.disabled_libs >> lib & 1) != 0) {
     return;
   }
@@ -218,7 +221,7 @@ void Interface::write_scf(u32 value) {
 }
 
 void Interface::write_lcd_pcf(u32 value) {
-  const auto next = static_cast<Pcf>(value % 16);
+  const Pcf next = pcf_in(value);
   lcd_ = byte1(value) / 16;
   if (next == pcf_) return line_.wake();
   pcf_ = next;

@@ -81,9 +81,8 @@ Line& Scanners::install(std::unique_ptr<Line> line) {
 
 Line* Scanners::find(u16 address) const {
   const auto found = std::ranges::find_if(lines_, [address](const auto& line) {
-    const LineOptions& options = line->options();
-    return options.address == address || options.receive_address == address ||
-           (options.autocall && options.autocall->address == address);
+    return std::ranges::count(interfaces(line->options()), address, &std::pair<u16, Role>::first) !=
+           0;
   });
   return found == lines_.end() ? nullptr : found->get();
 }

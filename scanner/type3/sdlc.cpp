@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "emu/base/crc.hpp"
+#include "scanner/station/sdlc/frame.hpp"
 #include "scanner/type3/icw.hpp"
 
 namespace fep::scanner::type3 {
@@ -19,8 +20,8 @@ constexpr u16 data_in_control_frame = bit(1, 0);
 
 constexpr u16 line_trace = scf::pad;
 constexpr u8 not_information = bit(1, 7);  ///< In a control field.
-constexpr std::size_t header_size = 2;
-constexpr std::size_t shortest_frame = header_size + fcs_size;
+using sdlc::header_size;
+using sdlc::shortest_frame;
 
 }  // namespace
 

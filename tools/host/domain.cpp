@@ -70,8 +70,7 @@ void Domain::send(const Piu& piu) const {
 
 void Domain::respond(const Piu& request, Sense sense) const {
   if (request.has(rh::pacing)) send(request.pacing_response());
-  if (sense != 0 && request.wants_negative()) send(request.negative(sense));
-  if (sense == 0 && request.wants_positive()) send(request.positive());
+  if (const auto response = request.answer(sense)) send(*response);
 }
 
 HalfSession::HalfSession(Domain& domain, Address local, Address remote, Domain::Receiver requested)
