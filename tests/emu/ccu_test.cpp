@@ -369,6 +369,21 @@ TEST_CASE("the LAR follows branches and long instructions, and the IAR wraps") {
   CHECK(m.r(6) == 0x3FFFE);
 }
 
+TEST_CASE("a run stops at its limit exactly, and loses no cycle of the slowest instructions") {
+  const u32 limit = GENERATE(1, 2, 1023, 1024, 1025, 7000);
+  BareMachine m(amdahl);
+  m.set_r(2, 0x20002);
+  // ICT counts, so that this is no spin.
+  for (u32 n = 0; n < limit + 1; ++n) {
+    m.put(BareMachine::origin + 2 * n,
+          {n % 8 == 7 ? byte_op(Op::ICT, 1, 1, 0, 3) : op(Op::ST, 1, 2)});
+  }
+  CHECK(m.ccu.run(limit));
+  CHECK(m.ccu.instructions() == limit);
+  CHECK(m.r(0) == BareMachine::origin + 2 * limit);
+  CHECK(m.ccu.cycles() == 7 * limit + 4 * (limit - limit / 8));
+}
+
 TEST_CASE("random storage runs the same at full speed as an instruction at a time") {
   const int seed = GENERATE(range(0, 40));
   const emu::Model models[] = {bits16, bits18, bits20, {emu::Family::ibm3705_1, 80 * 1024}};

@@ -28,6 +28,9 @@ constexpr std::size_t steady_sessions = 100;
 constexpr std::size_t unruly_clients = 8;
 /// The first of those, who stop reading for good while the host sends them all that it can.
 constexpr std::size_t deaf_clients = terminals_per_line;
+constexpr std::size_t screen_size = 1900;
+/// The most that Linux holds for a socket that is not read, and then some.
+constexpr std::size_t socket_buffers = std::size_t{6} << 20;
 constexpr std::size_t used_lines = (steady_sessions + unruly_clients) / terminals_per_line;
 
 const Bytes write_prefix = {0xF1, 0xC3, 0x11, 0x5D, 0x7F};  // Write, and an address no screen uses
@@ -238,7 +241,7 @@ class Exchange {
   void flood(Terminal& terminal, u32 screens) {
     screens_for_the_deaf += deaf_.contains(&terminal);
     Bytes screen = write_prefix;
-    screen.resize(1900, to_ebcdic('*'));
+    screen.resize(screen_size, to_ebcdic('*'));
     const auto again = [this, &terminal, screens](tools::Sense sense) {
       if (sense == 0 && screens > 1) flood(terminal, screens - 1);
     };
@@ -315,6 +318,7 @@ TEST_CASE("no message of 100 sessions is lost, doubled or reordered while other 
     CHECK(client.faults == 0);
     CHECK((client.in ? client.in->count() : 0) == each);
   }
+  CHECK(exchange.screens_for_the_deaf * screen_size < deaf_clients * socket_buffers);
   CHECK(crowd.drops > 0);
   CHECK(crowd.stalls > 0);
   CHECK(memory_kb.back() < memory_kb[1] + 2048);

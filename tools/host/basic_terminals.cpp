@@ -7,6 +7,7 @@
 
 #include "emu/base/text.hpp"
 #include "scanner/line/bsc.hpp"
+#include "scanner/station/cluster/device3271.hpp"
 #include "tools/host/btu.hpp"
 #include "tools/host/screen.hpp"
 
@@ -203,8 +204,8 @@ class Typewriter final : public BasicTerminal, public Attachment {
 
 // A status message: the heading, the unit and the device, and two characters of six bits.
 constexpr std::size_t address_size = 2;
-constexpr int device_end = 0x02 << 6;
-constexpr int intervention_required = 0x10;
+using scanner::ibm3271::status::device_end;
+using scanner::ibm3271::status::intervention_required;
 
 /// Input comes from the cluster's general poll, and holds the line until Disconnect.
 class BscTerminal final : public BasicTerminal {
