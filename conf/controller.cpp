@@ -69,7 +69,8 @@ void Controller::install(const Line& line, net::Network& network) {
                            .name = fmt::format("line {:03X}", line.address),
                            .listen = line.listen,
                            .connect = line.connect,
-                           .switched = line.switched};
+                           .switched = line.switched,
+                           .lines = static_cast<int>(config_.lines.size())};
   try {
     scanners_.add_line(line, make_station(line, site));
   } catch (const Error& error) {

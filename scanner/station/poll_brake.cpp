@@ -5,18 +5,18 @@
 
 namespace fep::scanner {
 
-PollBrake::PollBrake(emu::Clock& clock)
-    : clock_(clock),
-      last_traffic_(clock.now()),
-      timer_(clock, [this] { release(); }),
-      lull_(clock, [this] {
+PollBrake::PollBrake(const Site& site)
+    : clock_(site.clock),
+      last_traffic_(clock_.now()),
+      timer_(clock_, [this] { release(); }),
+      waker_(site, [this] {
         hurry_ = !held_;
         release();
       }) {}
 
 void PollBrake::hold(emu::Callback pass) {
   release();
-  lull_.post();
+  waker_.arm();
   if (std::exchange(hurry_, false)) return pass();
   held_ = std::move(pass);
   timer_.start(std::clamp((clock_.now() - last_traffic_) / 8, shortest_hold, longest_hold));
@@ -27,7 +27,10 @@ void PollBrake::release() {
   if (const emu::Callback pass = std::exchange(held_, {})) pass();
 }
 
-void PollBrake::note_traffic() { last_traffic_ = clock_.now(); }
+void PollBrake::note_traffic() {
+  last_traffic_ = clock_.now();
+  waker_.note_traffic();
+}
 
 void PollBrake::clear() {
   timer_.stop();

@@ -1,10 +1,10 @@
 // Slows down polling that carries nothing, which would otherwise keep a processor busy at each end.
 //
 // An empty poll or answer is held for an eighth of the time since the line last carried data, so a
-// line in use stays quick. It is let go at once when the program has been given something to send.
+// line in use stays quick. It is let go when the program has been given something to send.
 #pragma once
 
-#include "emu/clock.hpp"
+#include "scanner/station/waker.hpp"
 
 namespace fep::scanner {
 
@@ -13,7 +13,7 @@ class PollBrake {
   static constexpr emu::Time shortest_hold = std::chrono::microseconds(500);
   static constexpr emu::Time longest_hold = std::chrono::milliseconds(50);
 
-  explicit PollBrake(emu::Clock& clock);
+  explicit PollBrake(const Site& site);
 
   /// Runs `pass` after the hold. Whatever was held before goes first.
   void hold(emu::Callback pass);
@@ -30,7 +30,7 @@ class PollBrake {
   emu::Time last_traffic_;
   bool hurry_ = false;  ///< The program got input while nothing was held.
   emu::Timer timer_;
-  emu::Lull lull_;
+  Waker waker_;
 };
 
 }  // namespace fep::scanner

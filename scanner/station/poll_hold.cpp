@@ -5,25 +5,14 @@
 
 namespace fep::scanner {
 
-PollHold::PollHold(emu::Clock& clock, emu::Time longest, emu::Callback answer)
-    : clock_(clock),
-      longest_(longest),
+PollHold::PollHold(const Site& site, emu::Time longest, emu::Callback answer)
+    : longest_(longest),
       answer_(std::move(answer)),
-      timer_(clock, [this] { release(); }),
-      waking_(clock, [this] { wake(); }),
-      soon_(clock, [this] { release(); }),
-      lull_(clock, [this] { at_lull(); }) {}
-
-void PollHold::at_lull() {
-  const emu::Time now = clock_.now();
-  if (vain_wakings_ < dormant_after || now >= next_waking_) return wake();
-  waking_.start(next_waking_ - now);
-}
+      timer_(site.clock, [this] { release(); }),
+      soon_(site.clock, [this] { release(); }),
+      waker_(site, [this] { wake(); }) {}
 
 void PollHold::wake() {
-  waking_.stop();
-  vain_wakings_ = std::min(vain_wakings_ + 1, dormant_after);
-  next_waking_ = clock_.now() + dormant_spacing;
   prompt_answers_ = std::max(prompt_answers_, holding() ? round_ - 1 : round_);
   if (holding()) release();
 }
@@ -34,12 +23,12 @@ void PollHold::hold() {
     release();
   } else {
     timer_.start(longest_);
-    lull_.post();
+    waker_.arm();
   }
 }
 
 void PollHold::stir() {
-  vain_wakings_ = 0;
+  waker_.note_traffic();
   prompt_answers_ = round_;
   if (holding()) soon_.post();
 }
@@ -58,7 +47,7 @@ void PollHold::cancel() {
 void PollHold::release() {
   cancel();
   // A host's write between two polls must be noticed too.
-  lull_.post();
+  waker_.arm();
   answer_();
 }
 

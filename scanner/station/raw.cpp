@@ -59,7 +59,7 @@ class RawLine : public SocketStation {
 
   RawLine(const Site& site, bool takes_signals, bool calls_signals)
       : SocketStation(site),
-        brake_(site.clock),
+        brake_(site),
         takes_signals_(takes_signals),
         calls_signals_(calls_signals) {}
 

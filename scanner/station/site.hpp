@@ -20,6 +20,7 @@ struct Site {
   std::optional<net::Endpoint> listen{};
   std::optional<net::Endpoint> connect{};
   bool switched = false;
+  int lines = 1;  ///< How many the controller has.
 };
 
 }  // namespace fep::scanner

@@ -114,8 +114,13 @@ TEST_CASE("a host write between two polls keeps the next from being held") {
   CHECK(poll_until_held(bench, "C111") == 1);
 }
 
-TEST_CASE("a line that host writes wake in vain is woken only every 20 ms, until it has traffic") {
+TEST_CASE("a line woken in vain is woken seldom until it has traffic, the more so among many") {
+  const bool many = GENERATE(false, true);
+  const emu::Time spacing = many ? 105600us : 20ms;
   ClusterBench bench;
+  bench.lines = many ? 352 : 2;
+  bench.station.reset();
+  bench.install(scanner::make_3274({}, bench.listening()));
   bench.frame("C193");
   const auto answers_to_a_write = [&] {
     poll_until_held(bench, "C111");
@@ -125,9 +130,11 @@ TEST_CASE("a line that host writes wake in vain is woken only every 20 ms, until
   };
   for (int write = 0; write < 3; ++write) CHECK(answers_to_a_write() == 1);
   CHECK(answers_to_a_write() == 0);
-  bench.run(20ms);
+  bench.run(spacing - 1ms);
+  CHECK(bench.frames().empty());
+  bench.run(1ms);
   CHECK(bench.frames().size() == 1);
-  bench.run(20ms);
+  bench.run(spacing);
   CHECK(answers_to_a_write() == 1);
 
   bench.frame("C101");

@@ -321,6 +321,24 @@ TEST_CASE("an idle line holds an empty answer, until there is something to send"
   CHECK(answer_within(PollBrake::longest_hold / 3));
 }
 
+TEST_CASE("a raw line that is woken in vain is woken seldom, until it carries data") {
+  RawBench bench(RawSdlcSettings{});
+  const auto woken = [&] {
+    bench.partner->send(from_hex("7EC1113DDD7E"));
+    bench.run(0s);
+    bench.clock.announce_input();
+    bench.run(0s);
+    return bench.wire.take().size() == 1;
+  };
+  bench.run(10s);
+  for (int write = 0; write < 3; ++write) CHECK(woken());
+  CHECK_FALSE(woken());
+  bench.run(20ms);
+  CHECK(bench.wire.take().size() == 1);
+  bench.transmit("C1 10 40 1234");
+  CHECK(woken());
+}
+
 TEST_CASE("an information frame goes on at once and wakes the stations that hold a poll") {
   RawBench bench(RawSdlcSettings{});
   bool woken = false;

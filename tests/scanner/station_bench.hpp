@@ -14,8 +14,9 @@ struct StationBench {
   static inline const scanner::net::Endpoint port{.port = 7000};
 
   scanner::Site dialling() {
-    return {clock, network, emu::Log([this](const std::string& line) { log.push_back(line); }),
-            "line 020"};
+    return {clock,      network, emu::Log([this](const std::string& line) { log.push_back(line); }),
+            "line 020", {},      {},
+            false,      lines};
   }
   scanner::Site listening() {
     scanner::Site site = dialling();
@@ -44,6 +45,7 @@ struct StationBench {
     return std::ranges::count_if(log, [&](const auto& line) { return line.starts_with(number); });
   }
 
+  int lines = 1;
   emu::Clock clock;
   MemoryNetwork network{clock};
   FakeWire wire;

@@ -63,7 +63,7 @@ class Ibm3271 final : public Station {
       : stations_(settings.stations),
         per_unit_(static_cast<std::size_t>(settings.terminals)),
         next_served_(stations_.size()),
-        hold_(site.clock, settings.poll_hold, [this] { answer_poll(true); }),
+        hold_(site, settings.poll_hold, [this] { answer_poll(true); }),
         read_timer_(site.clock, [this] { end_exchange(); }) {
     std::vector<Terminal*> terminals;
     for (std::size_t index = 0; index < stations_.size(); ++index) {

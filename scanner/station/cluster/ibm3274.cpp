@@ -147,7 +147,7 @@ class PhysicalUnit final : sdlc::Secondary::User, LogicalUnit::Path {
 class Ibm3274 final : public Station {
  public:
   Ibm3274(const ClusterSettings& settings, const Site& site)
-      : site_(site), line_(site.clock, settings.poll_hold) {
+      : site_(site), line_(site, settings.poll_hold) {
     std::vector<Terminal*> terminals;
     for (std::size_t index = 0; index < settings.stations.size(); ++index) {
       for (LogicalUnit& unit : clusters_.emplace_back(settings, index, line_, site_).units()) {

@@ -102,7 +102,7 @@ class Proxy final : sdlc::Secondary::User, Circuit::User {
 class HostEnd final : public Station {
  public:
   HostEnd(const Site& site, const DlswSettings& settings)
-      : clock_(site.clock), partner_(site), line_(clock_), review_(clock_, [this] { review(); }) {
+      : clock_(site.clock), partner_(site), line_(site), review_(clock_, [this] { review(); }) {
     for (const u8 address : settings.stations) {
       stations_.emplace_back(line_, partner_, settings.addresses, address,
                              [this] { review_.post(); });

@@ -16,8 +16,8 @@ constexpr u8 invalid_count = 0x08;
 
 }  // namespace
 
-Drops::Drops(emu::Clock& clock, emu::Time poll_hold)
-    : hold_(clock, poll_hold, [this] { answer(); }) {}
+Drops::Drops(const Site& site, emu::Time poll_hold)
+    : hold_(site, poll_hold, [this] { answer(); }) {}
 
 void Drops::receive(ByteView frame) {
   if (frame.size() < shortest_frame || !fcs_is_good(frame)) return;

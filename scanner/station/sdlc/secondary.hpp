@@ -18,7 +18,7 @@ class Secondary;
 /// The secondaries' end of a line. A Station passes its attach() and receive() on to this.
 class Drops {
  public:
-  explicit Drops(emu::Clock& clock, emu::Time poll_hold = PollHold::standard);
+  explicit Drops(const Site& site, emu::Time poll_hold = PollHold::standard);
 
   void attach(Wire& wire) { wire_ = &wire; }
   /// One frame with its FCS. A damaged one, or one for no station here, is ignored.
