@@ -33,6 +33,7 @@ void Subchannel::close() {
 void Subchannel::begin_program() {
   const std::lock_guard lock(mutex_);
   in_program_ = true;
+  ahead_.reset();
   writing_pius_ = false;
   attention_overdue_ = (status_ & status::attention) != 0;
 }
@@ -55,6 +56,7 @@ bool Subchannel::run_ahead(const channel::Ccw& ccw, std::chrono::milliseconds pa
 std::optional<channel::Ending> Subchannel::execute(const channel::Ccw& ccw) {
   std::unique_lock lock(mutex_);
   if (closed_) return absent;
+  if (ahead_ && ahead_->cut_off) return std::nullopt;
   const u64 resets = resets_;
   std::shared_ptr<Command> command = std::exchange(ahead_, nullptr);
   const bool ran_ahead = command != nullptr;
@@ -139,7 +141,7 @@ void Subchannel::halt(bool imminent) {
 void Subchannel::reset() {
   const std::lock_guard lock(mutex_);
   ++resets_;
-  ahead_.reset();
+  if (ahead_) ahead_->cut_off = true;
   status_ = 0;
   in_program_ = halted_ = false;
   if (closed_) return;

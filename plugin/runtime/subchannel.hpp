@@ -43,7 +43,8 @@ class Subchannel final : private channel::Host {
  private:
   struct Command {
     channel::Ccw ccw;
-    bool halted = false;  ///< Before it began.
+    bool halted = false;   ///< Before it began.
+    bool cut_off = false;  ///< By a reset, while it ran ahead.
     std::optional<channel::Ending> ending{};
     Bytes input{};  ///< The data of one that runs ahead, which may outlast its caller's buffer.
   };
@@ -62,7 +63,7 @@ class Subchannel final : private channel::Host {
   std::mutex mutex_;
   std::condition_variable changed_;
   int callers_ = 0;                 ///< Threads that wait for an ending.
-  std::shared_ptr<Command> ahead_;  ///< From run_ahead() until execute().
+  std::shared_ptr<Command> ahead_;  ///< Until execute(); if cut off, until the next program.
   u64 resets_ = 0;
   u8 status_ = 0;
   bool attention_overdue_ = false;

@@ -187,6 +187,9 @@ TEST_CASE_METHOD(Running, "a reset drops a command that runs ahead", "[threads]"
   subchannel->begin_program();
   CHECK_FALSE(subchannel->run_ahead({write, {}}, 1ms));
   subchannel->reset();
+  // Neither the CPU's thread nor the one that takes over from it starts the command again.
+  CHECK_FALSE(subchannel->execute({write, {}}));
+  CHECK_FALSE(subchannel->execute({write, {}}));
   CHECK(begin({no_op, {}}).get()->status == status::done);
 }
 
