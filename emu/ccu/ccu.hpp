@@ -1,7 +1,8 @@
 // The central control unit: registers, five program levels, checks, IPL and the control panel.
 //
 // Departures from the hardware: there is no parity, so only the checks that a program can cause
-// occur, and an interrupt costs no cycles.
+// occur; an interrupt costs no cycles; cycle steals go on during a hard stop; and a 4705 takes no
+// longer over a BAL or LA at 4n+2, or over an OUT that branches.
 #pragma once
 
 #include <array>
@@ -173,15 +174,16 @@ class Ccu {
   /// that means "none".
   using Group = std::array<u32, 9>;
 
-  /// All that a program can see of the CCU, so a loop that leaves this alone gets nowhere.
+  /// What a program can wait for in the CCU, so a loop that leaves this alone gets nowhere.
   struct Visible {
     std::array<Group, 4> groups{};
     std::array<Conditions, 5> conditions{};
     Latches entered;  ///< By level, as are the masks: see level_bit().
     Latches masks;
-    Latches ccu_checks;       ///< Input X'7D'
-    Latches level1_requests;  ///< Input X'7E'
-    Latches requests;         ///< Input X'7F'
+    Latches ccu_checks;        ///< Input X'7D'
+    Latches level1_requests;   ///< Input X'7E'
+    Latches requests;          ///< Input X'7F'
+    u32 counter_readings = 0;  ///< The cycle counter has always moved on.
     bool operator==(const Visible&) const = default;
   };
 
@@ -223,6 +225,7 @@ class Ccu {
   void write_own(u8 address, u32 value);
   u32 current_address() const;
   u16 storage_size_code() const;
+  u16 read_cycle_counter();
   u16 utility_bits() const;
   void set_key(u32 value);
   void reset_requests(Latches bits);

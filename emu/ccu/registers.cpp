@@ -24,8 +24,6 @@ std::optional<u32> Ccu::input(u8 address) {
 }
 
 u32 Ccu::read_own(u8 address) {
-  constexpr u64 cycles_per_count = 8;
-  const auto counted = static_cast<u16>((cycles_ - cycles_at_counter_reset_) / cycles_per_count);
   // clang-format off
   switch (address) {
     case 0x70: return storage_size_code();
@@ -37,7 +35,7 @@ u32 Ccu::read_own(u8 address) {
     case 0x76: return bus_.level1_requests();
     case 0x77: return bus_.read_service_requests();
     case 0x79: return utility_bits();
-    case 0x7A: return model_.is_j_to_l() ? counted | in7A::counter_fitted : 0;
+    case 0x7A: return model_.is_j_to_l() ? read_cycle_counter() : 0;
     case 0x7B: return bsc_crc(old_crc_, crc_data_);
     case 0x7C: return sdlc_crc(old_crc_, crc_data_);
     case 0x7D: return now_.ccu_checks.value();
@@ -94,6 +92,13 @@ u16 Ccu::storage_size_code() const {
     return static_cast<u16>(size / 4);
   }
   return static_cast<u16>(size / 64 | (model_.is_j_to_l() ? in70::long_key_address : 0));
+}
+
+u16 Ccu::read_cycle_counter() {
+  constexpr u64 cycles_per_count = 8;
+  ++now_.counter_readings;
+  const u64 counted = (cycles_ - cycles_at_counter_reset_) / cycles_per_count;
+  return static_cast<u16>(counted | in7A::counter_fitted);
 }
 
 u16 Ccu::utility_bits() const {

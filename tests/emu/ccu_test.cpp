@@ -304,6 +304,15 @@ TEST_CASE("models J to L count one for eight busy cycles, and address keys above
   CHECK(input(older, 0x7A) == 0);
 }
 
+TEST_CASE("a loop that waits for the cycle counter is no spin") {
+  BareMachine m(bits20);
+  // A whole lap can pass between two counts, depending on the cycle at which it starts.
+  for (int n = GENERATE(range(0, 8)); n > 0; --n) m.execute(op(Op::LR, 3, 3));
+  m.put(m.r(0), {in(1, 0x7A), byte_op(Op::TRM, 1, 0, 0x04), 0x8807, out(0, 0x70)});
+  m.ccu.run(20'000);
+  CHECK(m.ccu.state() == emu::Ccu::State::hard_stop);
+}
+
 TEST_CASE("a 4705 takes the network-shutdown signal in level 3 and answers it") {
   BareMachine m(amdahl);
   m.go_to_level(4);
