@@ -28,7 +28,7 @@ std::optional<double> on_peer(const emu::Program& program, u64 instructions, con
   if (!have_peer()) return std::nullopt;
   return median_of(runs, [&] {
     std::string last_words;
-    const Seconds time = time_on_peer(program, last_words);
+    const Seconds time = despite_hangs([&] { return time_on_peer(program, last_words); });
     CHECK_THAT(last_words, Catch::Contains(proof));
     return double(instructions) / time.count() / 1e6;
   });

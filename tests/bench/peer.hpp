@@ -2,6 +2,8 @@
 // that has its i3705 and i3274, built so that they listen on 127.0.0.1.
 #pragma once
 
+#include <fmt/core.h>
+
 #include <memory>
 
 #include "emu/program.hpp"
@@ -12,6 +14,20 @@
 namespace fep::test {
 
 bool have_peer();
+
+/// Some of the peer's runs hang, and those are not held against it.
+template <typename Measure>
+auto despite_hangs(Measure measure) {
+  for (int attempt = 1;; ++attempt) {
+    try {
+      return measure();
+    } catch (const Error& error) {
+      const std::string_view why = error.what();
+      fmt::print("(the peer's attempt {}: {})\n", attempt, why.substr(0, why.find('\n')));
+      if (attempt == 5) throw;
+    }
+  }
+}
 
 /// The processor time of the peer's CCU thread for a program that ends in a hard stop. `last_words`
 /// gets what it printed then.

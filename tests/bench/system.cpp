@@ -136,18 +136,12 @@ tools::HostOptions one_ru_options() {
       .bind = from_hex("31010303B19030800001 85C7 0000 020000000000 18501850 02 000003E3E2D600")};
 }
 
-/// Some of the peer's runs hang, and those are not held against it.
 template <typename Measure>
 auto on_peer(Measure measure) {
-  for (int attempt = 1;; ++attempt) {
-    try {
-      PeerSystem peer;
-      return measure(peer);
-    } catch (const Error& error) {
-      fmt::print("(the peer's attempt {}: {})\n", attempt, error.what());
-      if (attempt == 5) throw;
-    }
-  }
+  return despite_hangs([&] {
+    PeerSystem peer;
+    return measure(peer);
+  });
 }
 
 TEST_CASE("load") {
