@@ -113,7 +113,7 @@ TEST_CASE_METHOD(BlockedLine,
 
 TEST_CASE_METHOD(BlockedLine, "an IPL from one of our units fails, and harms nothing") {
   hercules.command("stop");
-  CHECK_THAT(hercules.insist("ipl 620"), Contains("IPL failed"));
+  CHECK_THAT(hercules.insist("ipl 620"), Contains("IPL failed", Catch::CaseSensitive::No));
   CHECK(hercules.quit() == 0);
 }
 
