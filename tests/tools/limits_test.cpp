@@ -106,8 +106,10 @@ TEST_CASE("brackets within a string or a comment do not hide the nesting of othe
 std::string crowded_volume(u32 first, ByteView key, ByteView data) {
   test::Tracks tracks = test::library_tracks("A", {{"M", {}, {{1}}}});
   for (const char* extent : {"0100 00000001 00000001", "0100 00000002 00000003"}) {
-    const auto found = std::ranges::search(tracks[1], from_hex(extent));
-    std::ranges::copy(from_hex("018F 0009"), found.begin() + 6);
+    const Bytes wanted = from_hex(extent);
+    const auto found =
+        std::search(tracks[1].begin(), tracks[1].end(), wanted.begin(), wanted.end());
+    std::ranges::copy(from_hex("018F 0009"), found + 6);
   }
   Bytes record = from_hex(fmt::format("00000000 01 {:02X} {:04X}", key.size(), data.size()));
   append(record, key);
