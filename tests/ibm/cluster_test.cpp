@@ -96,7 +96,8 @@ TEST_CASE(
   converse();
 
   terminal.log_off();
-  office.await([&] { return client->shows("logged off"); }, "the logoff");
+  office.await([&] { return !terminal.in_session() && office.host.settled(); }, "the logoff");
+  REQUIRE(client->shows("logged off"));
   client->enter("logon");
   converse();
 

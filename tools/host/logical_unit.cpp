@@ -41,6 +41,7 @@ LogicalUnit::LogicalUnit(Domain& domain, const Resource& resource)
       application_(domain, domain.application_address, address_,
                    [this](const Piu& piu) { from_application_session(piu); }),
       procedure_(domain),
+      telling_(domain),
       retry_(domain.clock, [this] { proceed(); }) {}
 
 void LogicalUnit::activate(std::string path) {
@@ -58,6 +59,7 @@ void LogicalUnit::activate(std::string path) {
 
 void LogicalUnit::lose() {
   procedure_.cancel();
+  telling_.cancel();
   sscp_.reset();
   application_.reset();
   state_ = State::inactive;
@@ -92,7 +94,7 @@ void LogicalUnit::from_sscp_session(const Piu& request) {
 void LogicalUnit::tell_user(std::string_view text) {
   Bytes message = domain_.options.uss_3270 ? message_screen(text) : to_ebcdic(text);
   if (!domain_.options.uss_3270) message.push_back(ds3270::order::new_line);
-  sscp_.send(Request::data(std::move(message)));
+  telling_.run({{&sscp_, Request::data(std::move(message))}}, [](const Piu&) {});
 }
 
 Bytes LogicalUnit::bind_image() const {

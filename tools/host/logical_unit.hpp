@@ -39,6 +39,7 @@ class LogicalUnit final : public Terminal {
   HalfSession sscp_;
   HalfSession application_;
   Procedure procedure_;
+  Procedure telling_;  ///< The last message to the user.
   State state_ = State::inactive;
   Turn turn_ = Turn::between_brackets;
   /// To go back to if the chain under way is refused and the terminal has sent nothing since.
